@@ -1,0 +1,37 @@
+"""Hyperparameter and metaheuristic optimisation for respiratory sound classifiers."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from optiresp.errors import InputError, OptirespError
+    from optiresp.search import Choice, Float, Int, Search, SearchCV, Vector, optimise, sampler
+    from optiresp.workflow import run_study
+
+__version__ = "0.1.0"
+__all__ = [
+    "Choice",
+    "Float",
+    "InputError",
+    "Int",
+    "OptirespError",
+    "Search",
+    "SearchCV",
+    "Vector",
+    "optimise",
+    "run_study",
+    "sampler",
+]
+
+_HOMES = {"InputError": "errors", "OptirespError": "errors", "run_study": "workflow"}
+
+
+def __getattr__(name: str) -> Any:
+    # Loaded on first use, so that `optiresp --help` and each worker start at once.
+    if name not in __all__:
+        raise AttributeError(f"module 'optiresp' has no attribute {name!r}")
+    return getattr(import_module(f"optiresp.{_HOMES.get(name, 'search')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,27 @@
+"""The exceptions that reach a user, and the wording that they share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class OptirespError(Exception):
+    """The root of every error that optiresp raises on purpose; exit status 1."""
+
+
+class InputError(OptirespError, ValueError):
+    """Something the user gave is wrong; exit status 2. Names the cause and the remedy."""
+
+
+class OptirespWarning(UserWarning):
+    """A notice meant for the user. A study shows each distinct one once."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or lists them all when none is near."""
+    known = sorted(choices)
+    by_lower_case = {choice.lower(): choice for choice in known}
+    nearest = get_close_matches(str(word).lower(), by_lower_case, n=1)
+    if nearest:
+        return f"Did you mean '{by_lower_case[nearest[0]]}'?"
+    shown = ", ".join(known[:40]) + (", ..." if len(known) > 40 else "")
+    return f"The choices are: {shown}." if known else "There is nothing to choose from."

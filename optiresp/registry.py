@@ -1,0 +1,89 @@
+"""Named parts: built in, installed through an entry point, or written as `module:name`."""
+
+import sys
+from collections.abc import Mapping
+from hashlib import blake2b
+from importlib import import_module
+from importlib.metadata import entry_points
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from optiresp.errors import InputError, suggest
+
+
+class Registry:
+    """The parts of one kind. Each is imported when first asked for."""
+
+    def __init__(self, kind: str, entry_point_group: str, built_in: Mapping[str, str]) -> None:
+        self.kind = kind
+        self.entry_point_group = entry_point_group
+        self.built_in = dict(built_in)
+
+    def names(self) -> list[str]:
+        return list(self.built_in | self._installed())
+
+    def get(self, name: str) -> Any:
+        if ":" in name:
+            return load_reference(name)
+        reference = self.built_in.get(name.lower()) or self._installed().get(name)
+        if reference is None:
+            raise InputError(f"no {self.kind} is called '{name}'. {suggest(name, self.names())}")
+        return load_reference(reference)
+
+    def _installed(self) -> dict[str, str]:
+        return {point.name: point.value for point in entry_points(group=self.entry_point_group)}
+
+
+def load_reference(reference: str) -> Any:
+    """The object that `package.module:name` or `path/to/file.py:name` stands for."""
+    home, _, name = reference.rpartition(":")
+    if not home or not name:
+        raise InputError(f"'{reference}' must have the form file.py:name or module:name.")
+    try:
+        found: Any = load_file(Path(home)) if home.endswith(".py") else import_module(home)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise InputError(
+            f"'{home}' could not be imported ({type(error).__name__}: {error}). "
+            "Mend that, or check the name."
+        ) from error
+    for part in name.split("."):
+        if not hasattr(found, part):
+            public = [known for known in dir(found) if not known.startswith("_")]
+            raise InputError(f"'{home}' has nothing called '{part}'. {suggest(part, public)}")
+        found = getattr(found, part)
+    return found
+
+
+_sent_sources: dict[Path, bytes] = {}
+
+
+def provide_source(path: Path, source: bytes) -> None:
+    """Stand in for a file that this machine may not have, as on a cluster's worker."""
+    _sent_sources[path] = source
+
+
+def load_file(path: Path) -> ModuleType:
+    """Import a Python file, once for each content that it has had."""
+    source = _sent_sources.get(path)
+    if source is None:
+        if not path.is_file():
+            beside = [file.name for file in path.parent.glob("*.py")]
+            raise InputError(f"there is no file '{path}'. {suggest(path.name, beside)}")
+        source = path.read_bytes()
+    module_name = f"optiresp_user_{blake2b(source, digest_size=8).hexdigest()}"
+    if module_name not in sys.modules:
+        module = ModuleType(module_name)
+        module.__file__ = str(path.absolute())
+        # The file may import its neighbours, as it could when run as a script.
+        if (folder := str(path.absolute().parent)) not in sys.path:
+            sys.path.append(folder)
+        sys.modules[module_name] = module
+        try:
+            exec(compile(source, module.__file__, "exec"), module.__dict__)
+        except BaseException:
+            del sys.modules[module_name]
+            raise
+    return sys.modules[module_name]

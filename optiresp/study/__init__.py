@@ -1,0 +1,1 @@
+"""A study: its file, its plan, the runner and the record."""

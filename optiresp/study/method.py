@@ -1,0 +1,59 @@
+"""One thing that a study scores: features, a model, a space and an optimiser, fully resolved."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+# The leaky protocols, by the name that turns each on, with the words that label its numbers.
+SHORTCUTS = {
+    "select-on-test": "settings chosen by the test rows",
+    "smote-before-split": "SMOTE before the split",
+    "split-by-recording": "split by recording, not by subject",
+    "split-by-item": "split by item, not by subject",
+}
+
+
+@dataclass(frozen=True)
+class Method:
+    """Plain data throughout, so that it is stored in study.yaml and read back unchanged.
+
+    A part (`optimiser`, `model`, each of `features`) is a mapping of `name` and its settings.
+    """
+
+    name: str
+    # Tables pick methods by `group`, and lay them out by `axes`: the labels from `each`.
+    group: str = "optimisers"
+    axes: dict[str, str] = field(default_factory=dict)
+
+    optimiser: dict[str, Any] | None = None  # None: untuned, so there are no trials
+    space: dict[str, dict[str, Any]] = field(default_factory=dict)
+    evaluations: int = 0
+    population: int = 10
+    # What a trial's `value` is, in words ("1 - accuracy"), and its direction; one per objective.
+    objectives: list[str] = field(default_factory=lambda: ["value"])
+    directions: list[str] = field(default_factory=lambda: ["minimise"])
+
+    features: list[dict[str, Any]] = field(default_factory=list)  # joined side by side
+    sounds: list[str] = field(default_factory=list)  # empty: every sound of an item
+    columns: list[str] = field(default_factory=list)  # glob patterns; empty: every column
+    select: int | None = None  # keep this many columns, by their ANOVA F on training rows
+    smote: bool = False
+    model: dict[str, Any] | None = None
+
+    metrics: list[str] = field(default_factory=lambda: ["accuracy"])  # what the search improves
+    fitness: str = "complement"  # 1 - metric; or "inverse", 1 / metric
+    validation: float = 0.2  # below 1, a share of the training part; from 2, inner folds
+    folds: int = 1  # outer splits in each repeat; in a benchmark study, the problems
+    train_share: float | None = None  # set: each fold is a random split with this share
+    split: str = "folds"  # or "official", "official-strict": the data's own, as one fold
+    shortcuts: list[str] = field(default_factory=list)
+
+    @property
+    def leaks(self) -> str:
+        """The label that must stand beside this method's numbers; empty if it is sound."""
+        return "; ".join(SHORTCUTS[name] for name in self.shortcuts)
+
+    @property
+    def splits(self) -> tuple[Any, ...]:
+        """Equal for methods that are scored on the same test rows, and so can be paired."""
+        altering = sorted(set(self.shortcuts) - {"select-on-test"})
+        return (self.split, self.folds, self.train_share, *altering)
