@@ -1,0 +1,1 @@
+"""Small networks whose whole training loop is one compiled TensorFlow function."""
