@@ -1,0 +1,50 @@
+"""Workers on this machine."""
+
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+from optiresp.study.executors import protocol
+from optiresp.study.executors.base import Shared, Task, Workers
+from optiresp.study.executors.pool import Pool
+
+
+class LocalWorkers(Workers):
+    """A thread for each worker process; neither is started until a task needs it."""
+
+    def __init__(self, count: int) -> None:
+        self._count = count
+        self._pool = Pool()
+        self._threads = ThreadPoolExecutor(count, thread_name_prefix="optiresp-worker")
+
+    @property
+    def capacity(self) -> int:
+        return self._count
+
+    def release(self, handle: Shared) -> None:
+        self._pool.held.pop(handle.key, None)
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
+        self._threads.shutdown(wait=False, cancel_futures=cancel_futures)
+        if cancel_futures:
+            self._pool.close()
+        if wait:
+            self._finish()
+        else:
+            threading.Thread(target=self._finish).start()
+
+    def _finish(self) -> None:
+        try:
+            self._threads.shutdown()
+        finally:
+            self._pool.close()
+
+    def _hold(self, key: str, pickled: bytes) -> None:
+        self._pool.held[key] = pickled
+
+    def _holds(self, key: str) -> bool:
+        return key in self._pool.held
+
+    def _start(self, task: Task) -> Future[Any]:
+        values = {key: self._pool.held[key] for key in task.needs}
+        return self._threads.submit(lambda: protocol.unpack(self._pool.run(task, values)))

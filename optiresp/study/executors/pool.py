@@ -1,0 +1,176 @@
+"""Worker processes seen from outside: started when needed, timed, killed and replaced."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import IO, cast
+
+from optiresp.errors import OptirespError
+from optiresp.study.executors import protocol
+from optiresp.study.executors.base import Task, TaskTimedOut, WorkerDied
+from optiresp.study.executors.tether import Tethered
+
+# What a task with a time limit may spend on imports and set-up, before it restarts its clock.
+SET_UP_SECONDS = 600.0
+ATTEMPTS = 3
+_EXIT_SECONDS = 2.0
+
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "TF_NUM_INTRAOP_THREADS",
+    "TF_NUM_INTEROP_THREADS",
+)
+# Not multiprocessing: its workers import the caller's __main__ again, and so rerun a plain script.
+_START = (
+    "import sys; sys.path[:] = sys.argv[1:]; del sys.argv[1:]; "
+    "from optiresp.study.executors.worker import serve; serve()"
+)
+
+
+class _Process:
+    """One worker, driven by one thread at a time."""
+
+    def __init__(self) -> None:
+        # A fixed hash seed gives sets of strings the same order in every worker.
+        defaults = {"PYTHONHASHSEED": "0", "TF_CPP_MIN_LOG_LEVEL": "3"}
+        self.child = Tethered(
+            [sys.executable, "-c", _START, *map(str, sys.path)],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**defaults, **os.environ, **dict.fromkeys(_THREAD_VARIABLES, "1")},
+        )
+        self._requests = cast(IO[bytes], self.child.process.stdin)
+        self._replies = cast(IO[bytes], self.child.process.stdout)
+        self._greeted = False
+        self._has: set[str] = set()
+        self.overran: float | None = None  # the limit that it was killed for passing
+
+    def run(self, task: Task, values: Mapping[str, bytes], held: Mapping[str, bytes]) -> bytes:
+        """The task's reply; EOFError or OSError if the process died or was killed."""
+        while not self._greeted:
+            line = self._replies.readline()
+            if not line:
+                raise EOFError
+            self._greeted = line.endswith(protocol.GREETING)
+        added = {key: value for key, value in values.items() if key not in self._has}
+        released = {key for key in self._has if key not in held and key not in values}
+        self._has.symmetric_difference_update({*added, *released})
+        request = (task.call, task.seconds is not None, added, released)
+        protocol.send(self._requests, pickle.dumps(request))
+        if task.seconds is None:
+            return protocol.receive(self._replies)
+        reply = self._receive_within(SET_UP_SECONDS + task.seconds)
+        while reply == protocol.CLOCK:
+            reply = self._receive_within(task.seconds)
+        return reply
+
+    def _receive_within(self, seconds: float) -> bytes:
+        def expire() -> None:
+            self.overran = seconds
+            self.child.kill()
+
+        # A timer, because Windows cannot wait on a pipe with a timeout.
+        timer = threading.Timer(min(seconds, threading.TIMEOUT_MAX), expire)
+        timer.daemon = True
+        timer.start()
+        try:
+            return protocol.receive(self._replies)
+        finally:
+            timer.cancel()
+            timer.join()
+
+    @property
+    def usable(self) -> bool:
+        return self.overran is None and self.child.process.poll() is None
+
+    def dismiss(self) -> None:
+        """Ask it to leave of its own accord, so that files which a task left open are flushed."""
+        with suppress(OSError):
+            self._requests.close()
+
+    def close(self) -> int:
+        self.dismiss()
+        status = self.child.close(grace=_EXIT_SECONDS)
+        self._replies.close()
+        return status
+
+
+def _describe_exit(status: int) -> str:
+    with suppress(ValueError):
+        name = signal.Signals(-status).name
+        return f"{name}, as when memory runs out" if name == "SIGKILL" else name
+    return f"exit status {status}"
+
+
+class Pool:
+    """As many processes as there are threads in `run` at once."""
+
+    def __init__(self) -> None:
+        self.held: dict[str, bytes] = {}  # shared values that processes should keep
+        self._idle: list[_Process] = []
+        self._busy: set[_Process] = set()
+        self._lock = threading.Lock()
+        self._closed = False
+
+    def run(self, task: Task, values: Mapping[str, bytes]) -> bytes:
+        """Run `task`, whose shared values are `values`, and return its packed reply."""
+        for _ in range(ATTEMPTS):
+            process = self._take()
+            try:
+                reply = process.run(task, values, self.held)
+            except (EOFError, OSError):
+                with self._lock:
+                    self._busy.discard(process)
+                status = process.close()
+                if process.overran is not None:
+                    raise TaskTimedOut(f"it was stopped after {process.overran:g} s") from None
+            else:
+                self._give_back(process)
+                return reply
+        self._check_open()
+        raise WorkerDied(f"it killed its worker {ATTEMPTS} times ({_describe_exit(status)})")
+
+    def _check_open(self) -> None:
+        if self._closed:
+            raise OptirespError("The workers were shut down before the task finished.")
+
+    def _take(self) -> _Process:
+        with self._lock:
+            self._check_open()
+            # One that died while idle must not count against the next task.
+            while self._idle and not self._idle[-1].usable:
+                self._idle.pop().close()
+            process = self._idle.pop() if self._idle else _Process()
+            self._busy.add(process)
+            return process
+
+    def _give_back(self, process: _Process) -> None:
+        with self._lock:
+            self._busy.discard(process)
+            if not self._closed:
+                self._idle.append(process)
+                return
+        process.close()
+
+    def close(self) -> None:
+        """Kill the busy processes, whose threads then clear up, and dismiss the idle ones."""
+        with self._lock:
+            self._closed = True
+            idle, self._idle = self._idle, []
+            for process in self._busy:
+                process.child.kill()
+        for process in idle:
+            process.dismiss()
+        for process in idle:
+            process.close()
