@@ -1,0 +1,203 @@
+"""Classification metrics as fractions. One that is undefined (0 / 0) is NaN, never 0.
+
+Labels are members of `classes`, or integer positions in it. `probabilities` has a column a class,
+in the same order. More than two classes give macro averages over the classes that are present.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from math import nan
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optiresp.errors import InputError, suggest
+
+
+@dataclass(frozen=True)
+class Metric:
+    label: str
+    higher_is_better: bool = True
+    percent: bool = True  # whether tables print it as a percentage
+
+
+METRICS = {
+    "accuracy": Metric("Accuracy"),
+    "sensitivity": Metric("Sensitivity"),
+    "specificity": Metric("Specificity"),
+    "precision": Metric("Precision"),
+    "fpr": Metric("FPR", higher_is_better=False),
+    "fnr": Metric("FNR", higher_is_better=False),
+    "npv": Metric("NPV"),
+    "fdr": Metric("FDR", higher_is_better=False),
+    "f1": Metric("F1"),
+    "mcc": Metric("MCC", percent=False),
+    "auc": Metric("AUC", percent=False),
+    "average_precision": Metric("Average precision", percent=False),
+    "balanced_accuracy": Metric("Balanced accuracy"),
+    "score": Metric("SPRSound Score"),
+    "icbhi_score": Metric("ICBHI Score"),
+}
+
+
+def score(
+    labels: ArrayLike,
+    predicted: ArrayLike,
+    probabilities: ArrayLike | None,
+    classes: Sequence[Any],
+    positive: Any = None,
+) -> dict[str, float]:
+    """Every metric, by name."""
+    tally = _Tally(labels, predicted, probabilities, classes, positive)
+    return {name: float(_FORMULAS[name](tally)) for name in METRICS}
+
+
+def score_one(
+    name: str,
+    labels: ArrayLike,
+    predicted: ArrayLike,
+    probabilities: ArrayLike | None,
+    classes: Sequence[Any],
+    positive: Any = None,
+) -> float:
+    """One metric, at the cost of that one alone."""
+    if name not in METRICS:
+        raise InputError(f"no metric is called '{name}'. {suggest(name, METRICS)}")
+    return float(_FORMULAS[name](_Tally(labels, predicted, probabilities, classes, positive)))
+
+
+def confusion(labels: ArrayLike, predicted: ArrayLike, classes: Sequence[Any]) -> np.ndarray:
+    """Counts, with a row for each true class and a column for each predicted one."""
+    size = len(classes)
+    pairs = positions(labels, classes) * size + positions(predicted, classes)
+    return np.bincount(pairs, minlength=size * size).reshape(size, size)
+
+
+def positions(labels: ArrayLike, classes: Sequence[Any]) -> np.ndarray:
+    """Each label's place in `classes`."""
+    values = np.asarray(labels)
+    if values.dtype.kind in "iu" and isinstance(classes[0], str):
+        return values.astype(np.intp, copy=False)
+    places = np.full(values.shape, -1, dtype=np.intp)
+    for place, name in enumerate(classes):
+        places[values == name] = place
+    if (places < 0).any():
+        stranger = values[places < 0][0]
+        raise InputError(f"'{stranger}' is not a class. {suggest(stranger, map(str, classes))}")
+    return places
+
+
+def threshold_counts(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """True and false positives at each distinct threshold, from (0, 0) to (all, all)."""
+    order = np.argsort(-scores)
+    ends = np.append(np.flatnonzero(np.diff(scores[order])), len(order) - 1)
+    hits = np.cumsum(truth[order])[ends]
+    return np.append(0, hits), np.append(0, ends + 1 - hits)
+
+
+def _ratio(above: float, below: float) -> float:
+    return above / below if below else nan
+
+
+class _Tally:
+    """The counts behind every metric, each made when first needed."""
+
+    def __init__(
+        self,
+        labels: ArrayLike,
+        predicted: ArrayLike,
+        probabilities: ArrayLike | None,
+        classes: Sequence[Any],
+        positive: Any,
+    ) -> None:
+        self.classes = list(classes)
+        self.labels = positions(labels, self.classes)
+        self.probabilities = probabilities
+        self.matrix = confusion(labels, predicted, self.classes).astype(float)
+        self.actual, self.called = self.matrix.sum(axis=1), self.matrix.sum(axis=0)
+        self.total = self.actual.sum()
+        if len(self.classes) == 2:
+            self.targets = [1 if positive is None else positions([positive], self.classes)[0]]
+        else:
+            self.targets = list(np.flatnonzero(self.actual))
+
+    def averaged(self, formula: Callable[[float, float, float, float], float]) -> float:
+        """The mean of formula(tp, fp, fn, tn) over the target classes, each against the rest."""
+        values = []
+        for target in self.targets:
+            tp = self.matrix[target, target]
+            fp, fn = self.called[target] - tp, self.actual[target] - tp
+            values.append(formula(tp, fp, fn, self.total - tp - fp - fn))
+        return _ratio(sum(values), len(values))
+
+    def mcc(self) -> float:
+        """Gorodkin's form, which is Matthews' for two classes."""
+        square = self.total**2
+        spread = (square - self.called @ self.called) * (square - self.actual @ self.actual)
+        return _ratio(self.matrix.trace() * self.total - self.called @ self.actual, spread**0.5)
+
+    def balanced_accuracy(self) -> float:
+        present = self.actual > 0
+        if present.sum() < 2:
+            return nan
+        return (self.matrix.diagonal()[present] / self.actual[present]).mean()
+
+    @cached_property
+    def curves(self) -> list[tuple[np.ndarray, np.ndarray]]:
+        if self.probabilities is None or np.count_nonzero(self.actual) < 2:
+            return []
+        scores = np.asarray(self.probabilities, dtype=float)
+        if not np.isfinite(scores).all():
+            return []
+        return [threshold_counts(self.labels == c, scores[:, c]) for c in self.targets]
+
+    def auc(self) -> float:
+        areas = [np.trapezoid(tp, fp) / (tp[-1] * fp[-1]) for tp, fp in self.curves]
+        return _ratio(sum(areas), len(areas))
+
+    def average_precision(self) -> float:
+        areas = [np.diff(tp) @ (tp[1:] / (tp + fp)[1:]) / tp[-1] for tp, fp in self.curves]
+        return _ratio(sum(areas), len(areas))
+
+    @cached_property
+    def challenge_rates(self) -> tuple[float, float]:
+        """Abnormal items given their exact class, and normal items called normal."""
+        names = [str(name).lower() for name in self.classes]
+        if len(names) == 2:
+            normal = 1 - self.targets[0]
+        elif "normal" in names:
+            normal = names.index("normal")
+        else:
+            return nan, nan
+        right = self.matrix[normal, normal]
+        return (
+            _ratio(self.matrix.trace() - right, self.total - self.actual[normal]),
+            _ratio(right, self.actual[normal]),
+        )
+
+    def sprsound_score(self) -> float:
+        sensitivity, specificity = self.challenge_rates
+        both = sensitivity + specificity
+        harmonic = 2 * sensitivity * specificity / both if both else 0.0
+        return (both / 2 + harmonic) / 2
+
+
+_FORMULAS: dict[str, Callable[[_Tally], float]] = {
+    "accuracy": lambda t: _ratio(t.matrix.trace(), t.total),
+    "sensitivity": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(tp, tp + fn)),
+    "specificity": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(tn, tn + fp)),
+    "precision": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(tp, tp + fp)),
+    "fpr": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(fp, fp + tn)),
+    "fnr": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(fn, fn + tp)),
+    "npv": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(tn, tn + fn)),
+    "fdr": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(fp, fp + tp)),
+    "f1": lambda t: t.averaged(lambda tp, fp, fn, tn: _ratio(2 * tp, 2 * tp + fp + fn)),
+    "mcc": _Tally.mcc,
+    "auc": _Tally.auc,
+    "average_precision": _Tally.average_precision,
+    "balanced_accuracy": _Tally.balanced_accuracy,
+    "score": _Tally.sprsound_score,
+    "icbhi_score": lambda t: sum(t.challenge_rates) / 2,
+}
