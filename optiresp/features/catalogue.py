@@ -1,0 +1,48 @@
+"""The feature sets by name."""
+
+from dataclasses import MISSING, fields
+from typing import Any
+
+from optiresp.errors import InputError, suggest
+from optiresp.features.base import FeatureSet
+from optiresp.features.function import FunctionFeatures
+from optiresp.registry import Registry
+
+FEATURE_SETS = Registry(
+    "feature set",
+    "optiresp.features",
+    {
+        "odec": "optiresp.features.odec:Odec",
+        "mfcc": "optiresp.features.odec:Mfcc",
+        "spectral": "optiresp.features.odec:Spectral",
+        "statistical": "optiresp.features.odec:Statistical",
+        "mfcc-frames": "optiresp.features.mfcc_frames:MfccFrames",
+    },
+)
+
+
+def feature_set(name: str, /, **settings: Any) -> FeatureSet:
+    """The feature set with this name, or the class or function that `module:name` stands for."""
+    found = FEATURE_SETS.get(name)
+    if isinstance(found, type) and issubclass(found, FeatureSet):
+        known = {field.name: field for field in fields(found) if field.init}
+        for key in settings.keys() - known.keys():
+            raise InputError(f"feature set '{name}' has no setting '{key}'. {suggest(key, known)}")
+        for key, field in known.items():
+            if key not in settings and field.default is field.default_factory is MISSING:
+                raise InputError(f"feature set '{name}' needs the setting '{key}'.")
+        made = found(**settings)
+        # A class from a user's file cannot be imported by a worker, so it travels by this name.
+        object.__setattr__(made, "_recipe", (_remake, (name, settings)))
+        return made
+    if isinstance(found, type) or not callable(found):
+        raise InputError(
+            f"'{name}' is not a feature set. Name a subclass of FeatureSet, or a function "
+            "that takes (signal, rate) and returns {name: value}."
+        )
+    rate = settings.pop("rate", FeatureSet.rate)
+    return FunctionFeatures(reference=name, rate=rate, arguments=settings)
+
+
+def _remake(name: str, settings: dict[str, Any]) -> FeatureSet:
+    return feature_set(name, **settings)

@@ -1,0 +1,91 @@
+"""Frames, spectra and cepstra in NumPy and SciPy, which need no compiling on first use."""
+
+from functools import cache
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from optiresp.errors import InputError
+
+# Resampling thins the top tenth of the band, which would tell of a recording's first rate.
+USABLE_BAND = 0.9
+MEL_BANDS = 26
+
+
+def frame_length(rate: int, seconds: float = 0.032) -> int:
+    """The power of two nearest to this duration."""
+    return 2 ** round(np.log2(rate * seconds))
+
+
+def at_least(signal: np.ndarray, samples: int) -> np.ndarray:
+    """The signal, repeated if it is shorter than this."""
+    return signal if len(signal) >= samples else np.resize(signal, samples)
+
+
+def frames(signal: np.ndarray, length: int, hop: int) -> np.ndarray:
+    """A view of the whole frames, (frames, length). A short signal is repeated to fill one."""
+    return sliding_window_view(at_least(signal, length), length)[::hop]
+
+
+@cache
+def hann(length: int) -> np.ndarray:
+    """The periodic Hann window."""
+    return np.hanning(length + 1)[:-1]
+
+
+def stft(signal: np.ndarray, length: int, hop: int) -> np.ndarray:
+    """Spectra of Hann frames, (frames, length // 2 + 1), with no padding at the ends."""
+    return fft.rfft(frames(signal, length, hop) * hann(length).astype(signal.dtype))
+
+
+def power(spectra: np.ndarray) -> np.ndarray:
+    return spectra.real**2 + spectra.imag**2
+
+
+def decibels(powers: np.ndarray, *, floor: float = 1e-20) -> np.ndarray:
+    return 10 * np.log10(np.maximum(powers, floor))
+
+
+def peak_normalised(signal: np.ndarray, peak: float = 1.0) -> np.ndarray:
+    return signal * (peak / np.abs(signal).max())
+
+
+def without_silence(signal: np.ndarray, *, block: int, below_db: float) -> np.ndarray:
+    """The signal less the blocks whose power is this far under the loudest block's."""
+    blocks = np.pad(signal, (0, -len(signal) % block), mode="edge").reshape(-1, block)
+    # Variance, so that a constant offset does not pass for sound.
+    powers = blocks.var(axis=1)
+    if powers.max() < 1e-26:
+        raise InputError("the clip is silent")
+    loud = powers >= powers.max() * 10 ** (-below_db / 10)
+    return signal[np.repeat(loud, block)[: len(signal)]]
+
+
+def mel_spaced(top: float, count: int) -> np.ndarray:
+    """Frequencies from 0 to `top`, evenly spaced on Slaney's scale: linear up to 1 kHz (15 mel)."""
+    step = np.log(6.4) / 27
+    mels = np.linspace(0, 15 + np.log(top / 1000) / step if top > 1000 else top * 0.015, count)
+    return np.where(mels > 15, 1000 * np.exp(step * (mels - 15)), mels / 0.015)
+
+
+@cache
+def mel_filters(rate: int, length: int, bands: int, top: float) -> np.ndarray:
+    """Triangles of unit area, (length // 2 + 1, bands)."""
+    edges = mel_spaced(top, bands + 2)
+    frequencies = fft.rfftfreq(length, 1 / rate)[:, None]
+    rising = (frequencies - edges[:-2]) / (edges[1:-1] - edges[:-2])
+    falling = (edges[2:] - frequencies) / (edges[2:] - edges[1:-1])
+    return np.maximum(0, np.minimum(rising, falling)) * 2 / (edges[2:] - edges[:-2])
+
+
+def log_mel(mel_powers: np.ndarray) -> np.ndarray:
+    """Decibels within 80 of the loudest, as in librosa."""
+    levels = decibels(mel_powers, floor=1e-10)
+    return np.maximum(levels, levels.max() - 80)
+
+
+def mfcc(powers: np.ndarray, *, rate: int, count: int, bands: int = MEL_BANDS) -> np.ndarray:
+    """Mel cepstra, (frames, count), of power spectra, (frames, bins)."""
+    filters = mel_filters(rate, 2 * (powers.shape[1] - 1), bands, USABLE_BAND * rate / 2)
+    return fft.dct(log_mel(powers @ filters), norm="ortho")[:, :count]
