@@ -1,0 +1,102 @@
+"""Logistic regression."""
+
+from functools import partial
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.linear_model import LogisticRegression
+from sklearn.multiclass import OneVsRestClassifier
+
+from optiresp.errors import InputError
+from optiresp.models.base import Model
+from optiresp.models.fitting import (
+    CLASS_WEIGHT,
+    COUNT,
+    POSITIVE,
+    Classifier,
+    noting_iteration_limit,
+    one_of,
+)
+from optiresp.models.spaces import choice, conditional, floats
+
+
+class Logistic(Classifier):
+    """Logistic regression. Without `solver`, L2 is fitted by L-BFGS and L1 by LIBLINEAR."""
+
+    _parameter_constraints: ClassVar = {
+        "C": [POSITIVE],
+        "penalty": [one_of("l1", "l2")],
+        "solver": [one_of("lbfgs", "liblinear", "newton-cg", "newton-cholesky", "saga"), None],
+        "class_weight": CLASS_WEIGHT,
+        "max_iter": [COUNT],
+    }
+
+    def __init__(
+        self,
+        *,
+        C: float = 1.0,
+        penalty: str = "l2",
+        solver: str | None = None,
+        class_weight: str | None = None,
+        max_iter: int = 1000,
+        random_state: int | None = None,
+    ) -> None:
+        self.C = C
+        self.penalty = penalty
+        self.solver = solver
+        self.class_weight = class_weight
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def _validate_params(self) -> None:
+        super()._validate_params()
+        if self.penalty == "l1" and self.solver not in (None, "liblinear", "saga"):
+            raise InputError(
+                f"the solver '{self.solver}' cannot fit an L1 penalty. Use 'liblinear' or 'saga'."
+            )
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        rows, labels = self._training_rows(X, y)
+        sparse = self.penalty == "l1"
+        solver = self.solver or ("liblinear" if sparse else "lbfgs")
+        regression = LogisticRegression(
+            C=self.C,
+            l1_ratio=float(sparse),
+            solver=solver,
+            # LIBLINEAR's last digits of an L1 fit take most of its time and change no prediction.
+            tol=1e-3 if sparse else 1e-4,
+            class_weight=self.class_weight,
+            max_iter=self.max_iter,
+            random_state=self.random_state,
+        )
+        if solver == "liblinear" and len(self.classes_) > 2:
+            regression = OneVsRestClassifier(regression)
+        with noting_iteration_limit("logistic regression"):
+            self.regression_ = regression.fit(rows, labels)
+        parts = getattr(regression, "estimators_", [regression])
+        self.n_iter_ = np.concatenate([part.n_iter_ for part in parts])
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        rows = self._rows(X)
+        return self.regression_.predict_proba(rows)
+
+
+MODEL = Model(Logistic, "Logistic regression.", {"C": floats(1e-4, 100.0, log=True)})
+GRID = Model(
+    Logistic,
+    "Logistic regression, with a grid over C, the penalty and the solver.",
+    conditional(
+        {
+            "penalty": choice("l2", "l1"),
+            "C": choice(0.001, 0.01, 0.1, 1.0),
+            "solver": choice("lbfgs", "liblinear", when={"penalty": ["l2"]}),
+        }
+    ),
+)
+SPARSE = Model(
+    partial(Logistic, penalty="l1", C=0.1),
+    "Sparse (L1) logistic regression, standing in for Weka's SimpleLogistic.",
+    {"C": floats(0.001, 10.0, log=True)},
+)

@@ -1,0 +1,163 @@
+"""Support vector machines, and the presets that Dubey et al. (2020) compare."""
+
+from collections.abc import Mapping
+from functools import partial
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.svm import SVC, LinearSVC
+
+from optiresp.models.base import Model, SpaceSpec
+from optiresp.models.fitting import (
+    CLASS_WEIGHT,
+    COUNT,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Classifier,
+    noting_iteration_limit,
+    one_of,
+)
+from optiresp.models.margins import margin_probabilities
+from optiresp.models.spaces import choice, conditional, floats
+
+
+class _Margins(Classifier):
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        rows = self._rows(X)
+        return self.machine_.decision_function(rows)
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        return margin_probabilities(self.decision_function(X))
+
+
+class Svm(_Margins):
+    """libsvm's classifier, one against one, fitted once: there are no calibration folds.
+
+    Without `gamma`, the kernel's scale is `width` times the root of the number of columns, so
+    gamma = 1 / (width ** 2 * columns).
+    """
+
+    _parameter_constraints: ClassVar = {
+        "C": [POSITIVE],
+        "kernel": [one_of("rbf", "linear", "poly", "sigmoid")],
+        "gamma": [POSITIVE, one_of("scale", "auto"), None],
+        "width": [POSITIVE],
+        "degree": [COUNT],
+        "coef0": [NOT_NEGATIVE],
+        "class_weight": CLASS_WEIGHT,
+        "max_iter": [COUNT],
+    }
+
+    def __init__(
+        self,
+        *,
+        C: float = 1.0,
+        kernel: str = "rbf",
+        gamma: float | str | None = None,
+        width: float = 1.0,
+        degree: int = 3,
+        coef0: float = 1.0,
+        class_weight: str | None = None,
+        max_iter: int = 1_000_000,
+        random_state: int | None = None,
+    ) -> None:
+        self.C = C
+        self.kernel = kernel
+        self.gamma = gamma
+        self.width = width
+        self.degree = degree
+        self.coef0 = coef0
+        self.class_weight = class_weight
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        rows, labels = self._training_rows(X, y)
+        settings = self.get_params()
+        width = settings.pop("width")
+        settings["gamma"] = self.gamma or 1 / (width**2 * rows.shape[1])
+        with noting_iteration_limit("the SVM"):
+            self.machine_ = SVC(**settings).fit(rows, labels)
+        self.n_iter_ = self.machine_.n_iter_
+        return self
+
+
+class Liblinear(_Margins):
+    """LIBLINEAR's classifier: linear, with a squared hinge loss, one against the rest."""
+
+    _parameter_constraints: ClassVar = {
+        "C": [POSITIVE],
+        "class_weight": CLASS_WEIGHT,
+        "max_iter": [COUNT],
+    }
+
+    def __init__(
+        self,
+        *,
+        C: float = 1.0,
+        class_weight: str | None = None,
+        max_iter: int = 1000,
+        random_state: int | None = None,
+    ) -> None:
+        self.C = C
+        self.class_weight = class_weight
+        self.max_iter = max_iter
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        rows, labels = self._training_rows(X, y)
+        with noting_iteration_limit("LIBLINEAR"):
+            self.machine_ = LinearSVC(dual=False, **self.get_params()).fit(rows, labels)
+        self.n_iter_ = self.machine_.n_iter_
+        return self
+
+
+_COST = {"C": floats(0.01, 100.0, log=True)}
+_LINEAR_COST = {"C": floats(0.001, 10.0, log=True)}
+
+
+def _space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
+    if settings.get("kernel") == "linear":
+        return _LINEAR_COST
+    if "width" in settings:
+        return _COST
+    # Squared distances between standardised rows grow with the number of columns.
+    typical = 1 / max(columns, 1)
+    return _COST | {"gamma": floats(typical / 100, typical * 20, log=True)}
+
+
+def _polynomial(degree: int) -> Model:
+    summary = f"SVM with the kernel (1 + x.y / columns) ^ {degree}."
+    return Model(partial(Svm, kernel="poly", degree=degree), summary, _LINEAR_COST)
+
+
+def _gaussian(width: float) -> Model:
+    def space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
+        if "gamma" in settings:
+            return _COST
+        return _COST | {"width": floats(width / 4, width * 4, log=True)}
+
+    summary = f"Gaussian SVM with a kernel scale of {width:g} * sqrt(columns)."
+    return Model(partial(Svm, width=width), summary, space)
+
+
+MODEL = Model(Svm, "Support vector machine; Gaussian kernel by default.", _space)
+GRID = Model(
+    Svm,
+    "Support vector machine, with a grid over C, gamma and the kernel.",
+    conditional(
+        {
+            "kernel": choice("rbf", "linear"),
+            "C": choice(0.01, 0.1, 1.0, 10.0),
+            "gamma": choice(0.001, 0.01, 0.1, when={"kernel": ["rbf"]}),
+        }
+    ),
+)
+LINEAR = Model(partial(Svm, kernel="linear"), "SVM with a linear kernel.", _LINEAR_COST)
+QUADRATIC = _polynomial(2)
+CUBIC = _polynomial(3)
+FINE_GAUSSIAN = _gaussian(0.25)
+MEDIUM_GAUSSIAN = _gaussian(1.0)
+COARSE_GAUSSIAN = _gaussian(4.0)
+LIBLINEAR = Model(Liblinear, "Linear SVM with a squared hinge loss.", _LINEAR_COST)
