@@ -73,7 +73,8 @@ def load_file(path: Path) -> ModuleType:
             beside = [file.name for file in path.parent.glob("*.py")]
             raise InputError(f"there is no file '{path}'. {suggest(path.name, beside)}")
         source = path.read_bytes()
-    module_name = f"optiresp_user_{blake2b(source, digest_size=8).hexdigest()}"
+    digest = blake2b(bytes(path.absolute()) + source, digest_size=8).hexdigest()
+    module_name = f"optiresp_user_{digest}"
     if module_name not in sys.modules:
         module = ModuleType(module_name)
         module.__file__ = str(path.absolute())

@@ -28,6 +28,13 @@ class Method:
     space: dict[str, dict[str, Any]] = field(default_factory=dict)
     evaluations: int = 0
     population: int = 10
+    start: list[dict[str, Any]] = field(default_factory=list)
+    constraints: list[str] = field(default_factory=list)
+    patience: int | None = None
+    pruner: dict[str, Any] | None = None
+    time_limit: float | None = None  # seconds of evaluation in one search
+    trial_timeout: float | None = None
+    objective: str | None = None  # the user's own function, in place of features and a model
     # What a trial's `value` is, in words ("1 - accuracy"), and its direction; one per objective.
     objectives: list[str] = field(default_factory=lambda: ["value"])
     directions: list[str] = field(default_factory=lambda: ["minimise"])
