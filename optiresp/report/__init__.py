@@ -1,0 +1,1 @@
+"""Tables, figures and the page, all derived from a study's Results."""

@@ -1,0 +1,120 @@
+"""A figure with its words, the style that every figure shares, and saving."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from math import ceil
+from pathlib import Path
+from textwrap import fill
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
+
+from optiresp.report.table import one_line
+from optiresp.storage import replacing
+
+# Okabe and Ito's colours without the yellow. Dashes and markers tell lines apart as well.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+GREY = "#666666"
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "osD^vP<X>*"
+_STYLE: dict[Any, Any] = {
+    "text.parse_math": False,  # a label such as $x$ stays text
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "axes.titley": 1.0,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "grid.color": "#e4e4e4",
+    "legend.frameon": False,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1.4,
+    "lines.markersize": 4,
+    "figure.dpi": 160,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`name` is the files' name. The title and caption stand beside the figure, not in it."""
+
+    name: str
+    title: str
+    figure: Figure
+    caption: str = ""
+
+
+@contextmanager
+def chart_style() -> Iterator[None]:
+    """Figures are made and saved inside this, whatever the user's own matplotlibrc says."""
+    defaults = {key: value for key, value in mpl.rcParamsDefault.items() if "backend" not in key}
+    fonts = logging.getLogger("fontTools")
+    level = fonts.level
+    fonts.setLevel(logging.ERROR)
+    try:
+        with mpl.rc_context(defaults | _STYLE), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+            warnings.filterwarnings("ignore", "constrained_layout not applied")
+            yield
+    finally:
+        fonts.setLevel(level)
+
+
+def line_style(place: int, *, marker: bool = False) -> dict[str, Any]:
+    """Keyword arguments for `plot` that set the line at `place` apart from the others."""
+    style = {"color": COLOURS[place % len(COLOURS)], "linestyle": _DASHES[place % len(_DASHES)]}
+    return style | ({"marker": _MARKERS[place % len(_MARKERS)]} if marker else {})
+
+
+def panels(
+    count: int = 1, *, across: int = 3, size: tuple[float, float] = (6.4, 3.8)
+) -> tuple[Figure, list[Axes]]:
+    """A figure of `count` panels, each of `size` inches. It never touches pyplot's state."""
+    across = min(across, count)
+    down = ceil(count / across)
+    figure = Figure(figsize=(size[0] * across, size[1] * down), layout="constrained")
+    FigureCanvasAgg(figure)
+    return figure, [figure.add_subplot(down, across, place + 1) for place in range(count)]
+
+
+def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+    """A legend to the right. The figure grows to hold it, so that the panels keep their size."""
+    texts = [fill(one_line(label), 34, max_lines=3) for label in labels]
+    lines = [line for text in texts for line in text.splitlines()] or [""]
+    width, height = figure.get_size_inches()
+    needed = 0.13 * len(lines) + 0.06 * len(texts) + 0.5
+    figure.set_size_inches(width + 0.6 + 0.062 * max(map(len, lines)), max(height, needed))
+    figure.legend(handles, texts, loc="outside right center", handlelength=2.8)
+
+
+def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:
+    """Write the PNG and the PDF, with `stamp` along the foot, and return the PNG."""
+    figure = chart.figure
+    if stamp:
+        text = fill(stamp, int(figure.get_figwidth() * 17))
+        figure.supxlabel(text, x=0.005, ha="left", fontsize=7, color=GREY)
+    for axes in figure.axes:
+        for axis in (axes.xaxis, axes.yaxis):
+            # The logarithmic formatters write mathtext, which is off.
+            if isinstance(axis.get_major_formatter(), LogFormatter):
+                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+                axis.set_minor_formatter(NullFormatter())
+    # Laid out once, not once for each file.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    with replacing(folder / f"{chart.name}.png") as scratch:
+        figure.savefig(scratch, pil_kwargs={"compress_level": 3}, metadata={"Software": None})
+        image = scratch.read_bytes()
+    with replacing(folder / f"{chart.name}.pdf") as scratch:
+        figure.savefig(scratch, metadata={"CreationDate": None})
+    return image
