@@ -1,5 +1,7 @@
 """Where tasks run: in subprocesses on this machine, or in the same subprocesses behind Dask."""
 
+from importlib.util import find_spec
+
 from optiresp.errors import InputError
 from optiresp.study.executors.base import Shared, TaskTimedOut, WorkerDied, Workers
 from optiresp.study.executors.local import LocalWorkers
@@ -27,4 +29,10 @@ def open_workers(*, workers: int | None = None, scheduler: str | None = None) ->
     """Workers on this machine, one a core by default, or those of the Dask `scheduler`."""
     if workers is not None and workers < 1:
         raise InputError(f"The number of workers must be at least 1, not {workers}.")
-    return LocalWorkers(workers or usable_cores())
+    if scheduler is None:
+        return LocalWorkers(workers or usable_cores())
+    if find_spec("distributed") is None:
+        raise InputError("--scheduler needs Dask. Install it: pip install 'optiresp[cluster]'.")
+    from optiresp.study.executors.cluster import ClusterWorkers
+
+    return ClusterWorkers(scheduler, limit=workers)

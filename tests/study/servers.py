@@ -1,0 +1,106 @@
+"""Real Dask and MLflow servers on loopback, and fixtures that start them.
+
+To use a fixture, import it: `from tests.study.servers import dask_cluster  # noqa: F401`.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import psutil
+import pytest
+
+from optiresp.study.executors.tether import Tethered
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.05)
+    return value
+
+
+def has_ended(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+@contextmanager
+def closed_port():
+    """A loopback port that is ours, and on which nothing listens."""
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        yield reserved.getsockname()[1]
+
+
+def free_port():
+    with closed_port() as port:
+        return port
+
+
+class Server(Tethered):
+    """`python ARGUMENTS` in `folder`, writing to a log there."""
+
+    def __init__(self, folder, *arguments, **environment):
+        folder.mkdir(parents=True, exist_ok=True)
+        self.log = folder / "server.log"
+        with self.log.open("wb") as log:
+            super().__init__(
+                [sys.executable, *map(str, arguments)],
+                cwd=folder,
+                stdout=log,
+                stderr=subprocess.STDOUT,
+                env={**os.environ, "PYTHONUNBUFFERED": "1", **environment},
+            )
+
+    def wait_for(self, words):
+        wait_until(lambda: words in self.log.read_text() or self.process.poll() is not None)
+        assert words in self.log.read_text(), self.log.read_text()
+        return self
+
+
+class DaskCluster:
+    """`dask scheduler` and its `dask worker`s, each in a folder and with a cache of its own."""
+
+    def __init__(self, folder):
+        self.folder, self.workers = folder, []
+        port = free_port()
+        self.address = f"tcp://127.0.0.1:{port}"
+        self.scheduler = self._start("scheduler", "scheduler", "--port", port)
+        self.scheduler.wait_for("Scheduler at")
+
+    def _start(self, name, *arguments, **environment):
+        home = self.folder / name
+        local = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
+        cache = str(home / "cache")
+        return Server(home, "-m", "dask", *arguments, *local, OPTIRESP_CACHE=cache, **environment)
+
+    def add_worker(self, *, threads=1, joins=True, **environment):
+        options = ("--nthreads", threads, "--no-nanny", "--local-directory", ".")
+        name = f"worker-{len(self.workers)}"
+        worker = self._start(name, "worker", self.address, *options, **environment)
+        self.workers.append(worker)
+        return worker.wait_for("Registered to") if joins else worker
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *details):
+        for server in (*self.workers, self.scheduler):
+            server.close()
+
+
+@pytest.fixture(scope="module")
+def dask_cluster(tmp_path_factory):
+    """Two workers of one thread. A test that calls `.workers[i].kill()` should `.add_worker()`."""
+    pytest.importorskip("distributed")
+    with DaskCluster(tmp_path_factory.mktemp("dask")) as cluster:
+        cluster.add_worker()
+        cluster.add_worker()
+        yield cluster
