@@ -1,0 +1,45 @@
+"""Checks that the search's arguments and the optimisers' settings share."""
+
+from collections.abc import Callable, Iterable, Mapping
+from inspect import signature
+from numbers import Integral
+from typing import Any
+
+from optiresp.errors import InputError, suggest
+
+
+def whole_number(name: str, value: Any, *, minimum: int) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < minimum:
+        raise InputError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    return int(value)
+
+
+def one_of(name: str, value: Any, choices: Iterable[Any]) -> None:
+    if value not in (known := list(choices)):
+        raise InputError(f"{name} cannot be {value!r}. {suggest(value, map(str, known))}")
+
+
+def split_part(kind: str, part: Any) -> tuple[Any, dict[str, Any]]:
+    """The name (or object) and the settings of a part, which may be {name:, **settings}."""
+    if not isinstance(part, Mapping):
+        return part, {}
+    if "name" not in part:
+        raise InputError(f"the {kind} {dict(part)!r} needs a name.")
+    return part["name"], {key: value for key, value in part.items() if key != "name"}
+
+
+def accepts(build: Callable[..., Any], setting: str) -> bool:
+    return setting in signature(build).parameters
+
+
+def build_part(name: str, build: Callable[..., Any], settings: Mapping[str, Any]) -> Any:
+    """`build(**settings)`, with any fault in the settings as an InputError."""
+    known = signature(build).parameters
+    if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values()):
+        for key in settings:
+            if key not in known:
+                raise InputError(f"{name} has no setting '{key}'. {suggest(key, known)}")
+    try:
+        return build(**settings)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: {error}") from error

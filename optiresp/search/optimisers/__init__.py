@@ -1,0 +1,57 @@
+"""The optimisers, by name."""
+
+from dataclasses import replace
+from typing import Any
+
+from optiresp.errors import InputError
+from optiresp.registry import Registry
+from optiresp.search.checks import build_part, split_part
+from optiresp.search.optimisers.base import Optimiser
+
+OPTIMISERS = Registry(
+    "optimiser",
+    "optiresp.optimisers",
+    {
+        "auto": "optiresp.search.optimisers.auto:Auto",
+        "mcmbo": "optiresp.search.optimisers.mcmbo:MCMBO",
+        "mcmbo-plus": "optiresp.search.optimisers.mcmbo_plus:MCMBOPlus",
+        "cmbo": "optiresp.search.optimisers.cmbo:CMBO",
+        "dhoa": "optiresp.search.optimisers.dhoa:DHOA",
+        "choa": "optiresp.search.optimisers.choa:ChOA",
+        "slno": "optiresp.search.optimisers.slno:SLnO",
+        "de": "optiresp.search.optimisers.de:DifferentialEvolution",
+        "pso": "optiresp.search.optimisers.pso:ParticleSwarm",
+        "tpe": "optiresp.search.optimisers.tpe:TPE",
+        "cmaes": "optiresp.search.optimisers.cma_es:CMAES",
+        "nsga2": "optiresp.search.optimisers.nsga2:NSGA2",
+        "qmc": "optiresp.search.optimisers.qmc:QMC",
+        "random": "optiresp.search.optimisers.random_search:RandomSearch",
+        "grid": "optiresp.search.optimisers.grid:Grid",
+    },
+)
+
+
+def get_optimiser(part: Any, *, population: int | None = None) -> Optimiser:
+    """The optimiser that a name, `module:name`, {name:, **settings}, class or instance stands for.
+
+    `population` applies unless the settings or the instance have their own.
+    """
+    name, settings = split_part("optimiser", part)
+    found = OPTIMISERS.get(name) if isinstance(name, str) else name
+    label = name if isinstance(name, str) else getattr(name, "__name__", type(name).__name__)
+    if isinstance(found, Optimiser):
+        if not settings:
+            return found
+        return build_part(label, lambda **given: replace(found, **given), settings)
+    if isinstance(found, type) and issubclass(found, Optimiser):
+        shared = {} if population is None else {"population": population}
+        return build_part(label, found, shared | settings)
+
+    from optiresp.search.optimisers.optuna_base import wrap_sampler
+
+    if (wrapped := wrap_sampler(label, found, settings)) is None:
+        raise InputError(
+            f"{name!r} is not an optimiser. Give a name such as 'cmbo', a subclass of "
+            "optiresp.search.Algorithm, or an Optuna sampler."
+        )
+    return wrapped

@@ -1,0 +1,150 @@
+"""Trials, and what a search found."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from optiresp.errors import InputError, OptirespError, suggest
+from optiresp.search.outcome import Judge, Outcome
+from optiresp.search.space import Params, Space
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SIGNS = {"minimise": 1, "minimize": 1, "maximise": -1, "maximize": -1}
+
+
+@dataclass(slots=True)
+class Trial:
+    """One proposal. `outcome` is None until it is told; `judge` decides on pruning, if any."""
+
+    number: int
+    params: Params
+    judge: Judge | None = None
+    outcome: Outcome | None = None
+
+
+def signs_of(direction: str | Sequence[str]) -> tuple[int, ...]:
+    """1 for each objective to minimise, and -1 for each to maximise."""
+    directions = direction if isinstance(direction, list | tuple) and direction else [direction]
+    for each in directions:
+        if not isinstance(each, str) or each not in _SIGNS:
+            hint = suggest(each, ["minimise", "maximise"])
+            raise InputError(f"direction cannot be {each!r}. {hint}")
+    return tuple(_SIGNS[str(each)] for each in directions)
+
+
+def pareto_front(values: Any, directions: str | Sequence[str]) -> np.ndarray:
+    """(n,) true for each row of (n, objectives) `values` that no other row dominates.
+
+    Equal rows are all kept. A row that holds NaN is never on the front.
+    """
+    signs = signs_of(directions)
+    costs = np.asarray(values, dtype=float)
+    if not costs.size or (costs.ndim == 1 and len(signs) == 1):
+        costs = costs.reshape(-1, len(signs))
+    if costs.shape[1:] != (len(signs),):
+        raise InputError(f"values need a column per direction ({len(signs)}), not {costs.shape}.")
+    costs = costs * signs
+    front = np.zeros(len(costs), dtype=bool)
+    order = np.lexsort(costs.T)
+    left = order[~np.isnan(costs[order]).any(axis=1)]
+    while len(left):
+        # Nothing dominates the first row in lexical order.
+        rows, leader = costs[left], costs[left[0]]
+        front[left[(rows == leader).all(axis=1)]] = True
+        left = left[(rows < leader).any(axis=1)]
+    return front
+
+
+class Result:
+    """What a search found.
+
+    Attributes:
+        stopped: "budget", "patience" or "time_limit"; None if the search could go on.
+        diagnostics: series that the algorithm recorded, such as MCMBO's K.
+    """
+
+    def __init__(
+        self,
+        *,
+        space: Space,
+        signs: tuple[int, ...],
+        trials: Sequence[Trial],
+        best: Trial | None,
+        diagnostics: dict[str, list[float]],
+        stopped: str | None,
+    ) -> None:
+        self._space = space
+        self._signs = signs
+        self._told = [(trial, trial.outcome) for trial in trials if trial.outcome is not None]
+        self._best = best
+        self.diagnostics = diagnostics
+        self.stopped = stopped
+
+    def __repr__(self) -> str:
+        best = (
+            f"best_value={self.best_value:.6g}, best_params={self.best_params}, "
+            if self._best
+            else ""
+        )
+        return f"Result({best}trials={len(self._told)})"
+
+    @property
+    def best_params(self) -> Params:
+        """The best trial's parameters, by the first objective; the earliest wins a tie."""
+        return self._space.copy_params(self._winner()[0])
+
+    @property
+    def best_value(self) -> float:
+        return self._winner()[1]
+
+    @cached_property
+    def trials(self) -> "pd.DataFrame":
+        """A row a trial: number, status, value, seconds, a column per variable, then reason.
+
+        Further objectives are value_2, value_3... A variable that shares one of these names gets
+        the prefix `params_`.
+        """
+        import pandas as pd
+
+        outcomes = [outcome for _, outcome in self._told]
+        table: dict[str, Any] = {
+            "number": [trial.number for trial, _ in self._told],
+            "status": [outcome.status for outcome in outcomes],
+        }
+        for index, name in enumerate(self._value_columns()):
+            table[name] = [each.values[index] if each.values else np.nan for each in outcomes]
+        table["seconds"] = [outcome.seconds for outcome in outcomes]
+        taken = {*table, "reason"}
+        rows = [self._space.flatten(trial.params) for trial, _ in self._told]
+        for column in self._space.columns:
+            name = f"params_{column}" if column in taken else column
+            table[name] = [row.get(column) for row in rows]
+        table["reason"] = [outcome.reason for outcome in outcomes]
+        return pd.DataFrame(table)
+
+    @cached_property
+    def pareto(self) -> "pd.DataFrame":
+        """The rows of `trials` that no other dominates, best first by the first objective."""
+        complete = self.trials[self.trials["status"] == "complete"]
+        costs = complete[self._value_columns()].to_numpy(dtype=float) * self._signs
+        front = complete[pareto_front(costs, ["minimise"] * len(self._signs))]
+        return front.sort_values("value", ascending=self._signs[0] > 0, kind="stable")
+
+    def _value_columns(self) -> list[str]:
+        return ["value", *(f"value_{index + 1}" for index in range(1, len(self._signs)))]
+
+    def _winner(self) -> tuple[Params, float]:
+        if self._best is None or self._best.outcome is None:
+            counts = Counter(outcome.status for _, outcome in self._told)
+            seen = ", ".join(f"{count} {status}" for status, count in counts.items())
+            raise OptirespError(
+                f"no trial is complete ({seen or 'none was told'}), so there is no best. "
+                "The column `reason` of `trials` says why."
+            )
+        return self._best.params, self._best.outcome.values[0]
