@@ -1,0 +1,73 @@
+"""What the trainer needs to know about a network, and the pieces that networks share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from scipy.special import expit
+
+# A NumPy array when predicting, a TensorFlow tensor when training.
+Array = Any
+Weights = dict[str, Array]
+Shapes = dict[str, tuple[int, ...]]
+
+
+class Operations:
+    """The functions that a forward pass may call: NumPy's here, TensorFlow's in the trainer."""
+
+    exp = staticmethod(np.exp)
+    tanh = staticmethod(np.tanh)
+    sigmoid = staticmethod(expit)
+    sum = staticmethod(np.sum)
+    transpose = staticmethod(np.transpose)
+
+    def mask(self, activity: Array) -> Array:
+        """Silence the spare units of a padded layer. Fitted weights have none."""
+        return activity
+
+    def recur(self, step: Callable[[Any, Array], Any], state: Any, sequences: Array) -> Any:
+        """The state after `step(state, frame)` has run over (items, time, columns)."""
+        for time in range(sequences.shape[1]):
+            state = step(state, sequences[:, time])
+        return state
+
+
+@dataclass(frozen=True)
+class Architecture(ABC):
+    """A network's sizes and its forward pass. Equal architectures share one compilation."""
+
+    columns: int
+    units: int
+    classes: int
+
+    @abstractmethod
+    def shapes(self) -> Shapes:
+        """The shape of each array of weights. Padding extends each axis at its end."""
+
+    @abstractmethod
+    def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
+        """The weights before training."""
+
+    @abstractmethod
+    def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
+        """(items, classes) scores, before the softmax."""
+
+    def padded_units(self) -> int:
+        """The width to compile: a few widths serve every trial."""
+        step = max(16, 2 ** (self.units - 1).bit_length() // 16)
+        return -(-self.units // step) * step
+
+
+def glorot(rng: Generator, shape: tuple[int, ...], fans: int | None = None) -> np.ndarray:
+    """Glorot's uniform start; `fans` is inputs plus outputs, if the shape does not give it."""
+    limit = np.sqrt(6 / (fans or sum(shape)))
+    return rng.uniform(-limit, limit, shape)
+
+
+def orthogonal(rng: Generator, rows: int, columns: int) -> np.ndarray:
+    """Random orthonormal rows, the usual start of a recurrent kernel."""
+    q, r = np.linalg.qr(rng.standard_normal((columns, rows)))
+    return (q * np.sign(np.diag(r))).T

@@ -1,0 +1,127 @@
+"""The LSTM of Awais et al. (2023), Eqs. 28-33."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from optiresp.models.base import Model
+from optiresp.models.networks.architecture import (
+    Architecture,
+    Array,
+    Operations,
+    Shapes,
+    Weights,
+    glorot,
+    orthogonal,
+)
+from optiresp.models.networks.estimator import EPOCHS, UNITS, NetworkClassifier
+
+# In Keras's order.
+GATES = ("input", "forget", "candidate", "exit")
+
+
+@dataclass(frozen=True)
+class OneStepLSTM(Architecture):
+    """From a zero state, the forget gate and the recurrent kernels multiply zeros: none is kept."""
+
+    gates: tuple[str, ...] = ("input", "candidate", "exit")
+
+    def shapes(self) -> Shapes:
+        return (
+            {f"{gate}_kernel": (self.columns, self.units) for gate in self.gates}
+            | {f"{gate}_bias": (self.units,) for gate in self.gates}
+            | {"output": (self.units, self.classes), "output_bias": (self.classes,)}
+        )
+
+    def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
+        weights = {name: np.zeros(shape) for name, shape in self.shapes().items()}
+        for gate in self.gates:
+            # Keras draws the four gates as one kernel, which sets the range.
+            fans = self.columns + len(GATES) * self.units
+            weights[f"{gate}_kernel"] = glorot(rng, (self.columns, self.units), fans)
+        weights["output"] = glorot(rng, (self.units, self.classes))
+        return weights
+
+    def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
+        hidden, _ = self._first_step(ops, weights, inputs)
+        return hidden @ weights["output"] + weights["output_bias"]
+
+    # Spare units need no mask: with zero weights their candidate is tanh(0), and stays so.
+    def _first_step(self, ops: Operations, weights: Weights, frame: Array) -> tuple[Array, Array]:
+        def drive(gate: str) -> Array:
+            return frame @ weights[f"{gate}_kernel"] + weights[f"{gate}_bias"]
+
+        cell = ops.sigmoid(drive("input")) * ops.tanh(drive("candidate"))
+        return ops.sigmoid(drive("exit")) * ops.tanh(cell), cell
+
+
+@dataclass(frozen=True)
+class SequenceLSTM(OneStepLSTM):
+    gates: tuple[str, ...] = GATES
+
+    def shapes(self) -> Shapes:
+        return super().shapes() | {f"{gate}_recurrent": (self.units, self.units) for gate in GATES}
+
+    def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
+        weights = super().start(inputs, rng)
+        weights["forget_bias"] += 1
+        recurrent = np.hsplit(orthogonal(rng, self.units, len(GATES) * self.units), len(GATES))
+        return weights | {
+            f"{gate}_recurrent": kernel for gate, kernel in zip(GATES, recurrent, strict=True)
+        }
+
+    def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
+        def step(state: tuple[Array, Array], frame: Array) -> tuple[Array, Array]:
+            hidden, cell = state
+
+            def drive(gate: str) -> Array:
+                return (
+                    frame @ weights[f"{gate}_kernel"]
+                    + hidden @ weights[f"{gate}_recurrent"]
+                    + weights[f"{gate}_bias"]
+                )
+
+            cell = ops.sigmoid(drive("forget")) * cell
+            cell = cell + ops.sigmoid(drive("input")) * ops.tanh(drive("candidate"))
+            return ops.sigmoid(drive("exit")) * ops.tanh(cell), cell
+
+        hidden, _ = ops.recur(step, self._first_step(ops, weights, inputs[:, 0]), inputs[:, 1:])
+        return hidden @ weights["output"] + weights["output_bias"]
+
+
+class LSTMClassifier(NetworkClassifier):
+    """One LSTM layer, trained by Adam, on (items, time, columns) or on rows as one time step."""
+
+    takes_sequences = True
+
+    def __init__(
+        self,
+        *,
+        units: int = 128,
+        epochs: int = 75,
+        learning_rate: float = 0.001,
+        batch_size: int = 32,
+        random_state: Any = 0,
+    ) -> None:
+        self.units = units
+        self.epochs = epochs
+        self.learning_rate = learning_rate
+        self.batch_size = batch_size
+        self.random_state = random_state
+
+    def _arrange(self, inputs: np.ndarray) -> np.ndarray:
+        return inputs[:, 0] if inputs.ndim == 3 and inputs.shape[1] == 1 else inputs
+
+    def _architecture(self, inputs: np.ndarray, classes: int) -> Architecture:
+        kind = OneStepLSTM if inputs.ndim == 2 else SequenceLSTM
+        return kind(inputs.shape[-1], int(self.units), classes)
+
+
+MODEL = Model(
+    LSTMClassifier,
+    "An LSTM over frames, or over the columns as one time step (Awais et al.)",
+    {"units": UNITS, "epochs": EPOCHS},
+    dimensions=(1, 2),
+)
