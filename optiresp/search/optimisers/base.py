@@ -15,7 +15,7 @@ from optiresp.search.outcome import Outcome
 from optiresp.search.space import Params, Space
 from optiresp.search.variables import is_number
 
-__all__ = ["Algorithm", "Box", "Moves", "Optimiser", "Proposals", "Task", "keep_better"]
+__all__ = ["Algorithm", "Box", "Moves", "Optimiser", "Proposals", "Task", "best_of", "keep_better"]
 
 # Yields (n, D) points, and is sent their (n,) fitness.
 Moves = Generator[np.ndarray, np.ndarray, None]
@@ -104,26 +104,32 @@ class Algorithm(Optimiser):
         """The iterations that spend the budget, at a population each, after the first agents."""
         return max(1, ceil(evaluations / self.population) - 1)
 
-    def proposals(self, task: Task) -> Proposals:
-        rng = np.random.default_rng(task.seed)
-        box, start = task.box, list(task.start)
+    def moves(self, box: Box, seed: int) -> Moves:
+        """`search` as the driver runs it: seeded, checked, given its starts, and without end."""
+        rng = np.random.default_rng(seed)
+        start = box.start
         while True:
-            moves = self.search(box, self.iterations(box.evaluations), rng)
-            points = self.checked(next(moves, None), box)
+            search = self.search(box, self.iterations(box.evaluations), rng)
+            points = self._checked(next(search, None), box)
             while True:
-                given, start = start[: len(points)], start[len(points) :]
-                if given:
-                    points[: len(given)] = box.start[-len(given) - len(start) :][: len(given)]
-                batch = task.space.decode(points)
-                batch[: len(given)] = given
-                fitness = task.fitness((yield batch))
+                if len(start):
+                    points[: len(start)], start = start[: len(points)], start[len(points) :]
+                fitness = yield points
                 try:
-                    points = self.checked(moves.send(fitness), box)
+                    points = self._checked(search.send(fitness), box)
                 except StopIteration:
                     break
-            box = box if start else replace(box, start=box.start[:0])
+            box = replace(box, start=start)
 
-    def checked(self, points: object, box: Box) -> np.ndarray:
+    def proposals(self, task: Task) -> Proposals:
+        moves = self.moves(task.box, task.seed)
+        points, start = next(moves), task.start
+        while True:
+            batch = task.space.decode(points)
+            batch[: len(start)], start = start[: len(batch)], start[len(batch) :]
+            points = moves.send(task.fitness((yield batch)))
+
+    def _checked(self, points: object, box: Box) -> np.ndarray:
         name = type(self).__name__
         if (
             not isinstance(points, np.ndarray)
