@@ -1,0 +1,28 @@
+"""Data sets as researchers have them: found, decoded, and audited before any use."""
+
+from optiresp.data.audio import AudioError
+from optiresp.data.dataset import Clip, Dataset, Item, LeftOut
+from optiresp.data.description import describe
+from optiresp.data.layouts import LAYOUTS
+from optiresp.data.layouts.base import Layout, Listing
+from optiresp.data.loading import check_options, is_named, load
+from optiresp.data.named import NAMED_SETS
+from optiresp.data.options import Option, OptionError
+
+__all__ = [
+    "LAYOUTS",
+    "NAMED_SETS",
+    "AudioError",
+    "Clip",
+    "Dataset",
+    "Item",
+    "Layout",
+    "LeftOut",
+    "Listing",
+    "Option",
+    "OptionError",
+    "check_options",
+    "describe",
+    "is_named",
+    "load",
+]

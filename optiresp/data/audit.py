@@ -1,0 +1,183 @@
+"""The audit: leave out what cannot be used, and tie together what must not be split."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from optiresp.data.audio import AudioError, excerpt_seconds
+from optiresp.data.dataset import Clip, Item, LeftOut
+from optiresp.data.probes import Probe, Prober
+
+Subset = Callable[[list[Item]], list[Item]]
+
+
+class Ties:
+    """Disjoint sets, by union-find."""
+
+    def __init__(self) -> None:
+        self.parents: dict[Hashable, Hashable] = {}
+
+    def root(self, key: Hashable) -> Hashable:
+        parents = self.parents
+        while (parent := parents.get(key, key)) != key:
+            grandparent = parents.get(parent, parent)
+            parents[key] = grandparent
+            key = grandparent
+        return key
+
+    def join(self, first: Hashable, *others: Hashable) -> None:
+        root = self.root(first)
+        self.parents[root] = root
+        for other in others:
+            self.parents[self.root(other)] = root
+
+
+@dataclass
+class Audit:
+    """Items pass through the steps below; each one that is dropped is listed with its reason."""
+
+    items: list[Item]
+    left_out: list[LeftOut] = field(default_factory=list)
+    near_copies: list[tuple[str, ...]] = field(default_factory=list)
+    ties: Ties = field(default_factory=Ties)
+
+    def check_audio(self, prober: Prober, subset: Subset) -> None:
+        paths = dict.fromkeys(clip.path for item in self.items for clip in item.clips.values())
+        digests = prober.digests(paths)
+        self._map_clips(self.items, lambda clip: _digested(clip, digests[clip.path]))
+        # Copies are sought in the whole set, but only they and the subset need decoding.
+        # They are decoded first, so that two empty files are called empty and not copies.
+        copies = [item for same in _sharing(self.items, _clip_keys) for item in same]
+        self._measure(copies, prober)
+        self._tie(_recording_keys)
+        self._drop_copies(_clip_keys)
+        self._name_groups()
+        self.items = subset(self.items)
+        self._tie_near_copies(prober.near_copies(self._measure(self.items, prober)))
+        self._name_groups()
+
+    def check_table(self, rows: Mapping[str, np.ndarray], subset: Subset) -> None:
+        """Equal rows stay, on one side of every split: a few coarse features often coincide."""
+
+        def keys(item: Item) -> list[Hashable]:
+            return [("row", rows[item.name].tobytes())]
+
+        self._tie(keys)
+        self._name_groups()
+        self.items = subset(self.items)
+        self.near_copies = [
+            tuple(item.name for item in same) for same in _sharing(self.items, keys)
+        ]
+
+    def _map_clips(self, chosen: Iterable[Item], change: Callable[[Clip], Clip]) -> None:
+        names, kept = {item.name for item in chosen}, []
+        for item in self.items:
+            if item.name not in names:
+                kept.append(item)
+                continue
+            clips = {}
+            try:
+                for sound, clip in item.clips.items():
+                    clips[sound] = change(clip)
+                kept.append(_with(item, item.group, clips))
+            except AudioError as error:
+                which = f" ({sound})" if len(item.clips) > 1 else ""
+                self.left_out.append(LeftOut(item.name, f"{error}{which}"))
+        self.items = kept
+
+    def _measure(self, chosen: Sequence[Item], prober: Prober) -> dict[str, Probe]:
+        files: dict[str, Path] = {
+            clip.digest: clip.path for item in chosen for clip in item.clips.values()
+        }
+        probes = prober.probes(files)
+        self._map_clips(chosen, lambda clip: _measured(clip, probes[clip.digest]))
+        return {digest: probe for digest, probe in probes.items() if not probe.problem}
+
+    def _drop_copies(self, keys: Callable[[Item], list[Hashable]]) -> None:
+        reasons = {}
+        for same in _sharing(self.items, keys):
+            for item in same:
+                rival = next((other for other in same if other.label != item.label), None)
+                if rival:
+                    reasons[item.name] = (
+                        f"exact copy with the opposite label: {rival.name} is {rival.label}"
+                    )
+                elif item is not same[0]:
+                    reasons.setdefault(item.name, f"exact copy: same audio as {same[0].name}")
+        self.left_out += [LeftOut(name, reason) for name, reason in reasons.items()]
+        self.items = [item for item in self.items if item.name not in reasons]
+
+    def _tie(self, keys: Callable[[Item], list[Hashable]]) -> None:
+        for item in self.items:
+            subject = [("subject", item.subject)] if item.subject else []
+            self.ties.join(*subject, *keys(item), item.name)
+
+    def _tie_near_copies(self, pairs: Sequence[tuple[str, str]]) -> None:
+        alike = Ties()
+        for first, second in pairs:
+            alike.join(first, second)
+            self.ties.join(("file", first), ("file", second))
+        recordings: dict[Hashable, set[str]] = defaultdict(set)
+        for item in self.items:
+            for clip in item.clips.values():
+                if clip.digest in alike.parents:
+                    recordings[alike.root(clip.digest)].add(item.recording)
+        paired = {alike.root(first) for first, _ in pairs}
+        found = {tuple(sorted(recordings[root])) for root in paired}
+        self.near_copies = sorted(names for names in found if len(names) > 1)
+
+    def _name_groups(self) -> None:
+        """A group takes the name of its first subject, or else of its first recording."""
+        names: dict[Hashable, str] = {}
+        taken = set()
+        named = []
+        for item in self.items:
+            root = self.ties.root(item.name)
+            if root not in names:
+                name = item.subject or item.recording
+                while name in taken:
+                    name += "+"
+                names[root] = name
+                taken.add(name)
+            name = names[root]
+            named.append(item if item.group == name else _with(item, name, item.clips))
+        self.items = named
+
+
+def _with(item: Item, group: str, clips: dict[str, Clip]) -> Item:
+    # Several times faster than dataclasses.replace, which shows on 27,000 items.
+    known = (item.name, item.label, item.subject, item.source, item.split, item.recording)
+    return Item(*known, group, clips)
+
+
+def _digested(clip: Clip, digest: str | AudioError) -> Clip:
+    if isinstance(digest, AudioError):
+        raise AudioError(str(digest))
+    return Clip(clip.path, digest, clip.start, clip.end)
+
+
+def _measured(clip: Clip, probe: Probe) -> Clip:
+    if probe.problem:
+        raise AudioError(probe.problem)
+    whole = clip.start is None and clip.end is None
+    seconds = probe.seconds if whole else excerpt_seconds(probe.seconds, clip.start, clip.end)
+    return Clip(clip.path, clip.digest, clip.start, clip.end, probe.rate, seconds)
+
+
+def _clip_keys(item: Item) -> list[Hashable]:
+    return list({(clip.digest, clip.start, clip.end): None for clip in item.clips.values()})
+
+
+def _recording_keys(item: Item) -> list[Hashable]:
+    return [("file", clip.digest) for clip in item.clips.values()]
+
+
+def _sharing(items: Iterable[Item], keys: Callable[[Item], list[Hashable]]) -> list[list[Item]]:
+    holders = defaultdict(list)
+    for item in items:
+        for key in keys(item):
+            holders[key].append(item)
+    return [same for same in holders.values() if len(same) > 1]

@@ -1,0 +1,64 @@
+"""What a layout is: a way to recognise files, and to list the labelled items in them."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from optiresp.data.dataset import Clip, Item, LeftOut
+from optiresp.data.options import Option
+from optiresp.data.tree import File, Tree
+from optiresp.errors import InputError
+from optiresp.text import read_text
+
+
+@dataclass
+class Listing:
+    """What a layout found, before any audio is opened.
+
+    An item's `clips` hold every sound that it has; `load` keeps those asked for.
+    `classes` are the labels to use unless the user names others; None takes all.
+    """
+
+    items: list[Item] = field(default_factory=list)
+    positive: str | None = None
+    classes: tuple[str, ...] | None = None
+    left_out: list[LeftOut] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    table: np.ndarray | None = None
+    columns: tuple[str, ...] = ()
+
+    def add(self, file: File, sound: str, label: str, **known: str) -> None:
+        """Add a whole recording. `known` may hold its subject, source and split."""
+        clips = {sound: Clip(file.path)}
+        self.items.append(Item(file.name, label, **known, recording=file.name, clips=clips))
+
+    def leave_out(self, name: str, reason: str) -> None:
+        self.left_out.append(LeftOut(name, reason))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Layout:
+    """`read(tree, **options)` is called with a value for each of the layout's own `options`.
+
+    `sounds` are those that it can hold, the default first; empty if only the data can tell.
+    """
+
+    summary: str
+    recognise: Callable[[Tree], bool]
+    read: Callable[..., Listing]
+    sounds: tuple[str, ...] = ()
+    options: Mapping[str, Option] = field(default_factory=dict)
+    credit: str = ""
+
+
+def read_json(path: Path) -> Any:
+    try:
+        return json.loads(read_text(path, limit=100 * 2**20))
+    except json.JSONDecodeError as error:
+        raise InputError(f"'{path}', line {error.lineno}: this is not valid JSON.") from None
+    except RecursionError:
+        raise InputError(f"'{path}' is nested too deeply to be metadata.") from None

@@ -1,0 +1,203 @@
+"""From a name or a path to an audited data set."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from optiresp.data import selection
+from optiresp.data.audit import Audit
+from optiresp.data.dataset import Dataset, Item, content_digest
+from optiresp.data.description import count_reasons
+from optiresp.data.layouts.base import Layout, Listing
+from optiresp.data.named import NAMED_SETS, NamedSet
+from optiresp.data.options import COMMON, OptionError, dropped, settle
+from optiresp.data.probes import Prober
+from optiresp.data.recognition import find_layout, find_path
+from optiresp.data.summary import findings
+from optiresp.data.threads import Progress, quiet
+from optiresp.data.tree import Tree
+from optiresp.errors import InputError
+
+
+def is_named(source: str | Path) -> bool:
+    """Whether `source` is a set's name. Write `./name` for a folder that has such a name."""
+    return isinstance(source, str) and source.lower() in map(str.lower, NAMED_SETS.names())
+
+
+def check_options(
+    source: str | Path, *, preferred: Mapping[str, Any] | None = None, **options: Any
+) -> None:
+    """Raise what `load` would about the source and the options, with no decoding or download."""
+    _Request.make(source, options, preferred or {})
+
+
+def load(
+    source: str | Path,
+    *,
+    workers: int | None = None,
+    progress: Progress | None = None,
+    preferred: Mapping[str, Any] | None = None,
+    **options: Any,
+) -> Dataset:
+    """Read and audit a named set, a folder, a manifest or a table of features.
+
+    An option that does not fit the data raises OptionError. One in `preferred` is dropped
+    instead, with a line in the set's `warnings`. `progress` is given (stage, done, total).
+    """
+    request = _Request.make(source, options, preferred or {})
+    listing = request.list_items(progress or quiet)
+    sounds = request.select(listing)
+    audit = Audit(_named_apart(listing.items), listing.left_out)
+    subset = partial(selection.subset, limit=request.values["limit"], seed=request.values["seed"])
+    table = None
+    if listing.table is None:
+        with closing(Prober(workers, progress or quiet)) as prober:
+            audit.check_audio(prober, subset)
+    else:
+        rows = {item.name: listing.table[request.rows[item.name]] for item in audit.items}
+        audit.check_table(rows, subset)
+        table = listing.table[[request.rows[item.name] for item in audit.items]]
+    if not audit.items:
+        raise InputError(_nothing_usable(source, audit, listing))
+    classes = tuple(sorted({item.label for item in audit.items}))
+    positive = request.positive(classes, listing.positive)
+    return Dataset(
+        name=request.name,
+        layout=request.layout,
+        items=tuple(audit.items),
+        classes=classes,
+        positive=positive,
+        sounds=sounds,
+        synthetic=isinstance(request.reader, NamedSet) and request.reader.synthetic,
+        credit=request.reader.credit,
+        digest=content_digest(audit.items, table),
+        left_out=tuple(sorted(audit.left_out)),
+        warnings=(*request.notices, *listing.warnings, *findings(audit.items, audit.near_copies)),
+        table=table,
+        columns=listing.columns,
+        near_copies=tuple(audit.near_copies),
+    )
+
+
+@dataclass
+class _Request:
+    """A source with its options checked. `wishes` names the options that were only preferred."""
+
+    name: str
+    layout: str
+    reader: Layout | NamedSet
+    tree: Tree | None
+    values: dict[str, Any]
+    wishes: set[str]
+    notices: list[str]
+    rows: dict[str, int]
+
+    @classmethod
+    def make(
+        cls, source: str | Path, options: Mapping[str, Any], preferred: Mapping[str, Any]
+    ) -> "_Request":
+        given = {key: value for key, value in options.items() if key != "layout"}
+        wished = {key: value for key, value in preferred.items() if key != "layout"}
+        reader: Layout | NamedSet
+        if is_named(source):
+            name, tree = str(source).lower(), None
+            reader = NAMED_SETS.get(str(source))
+            layout = reader.layout
+            if options.get("layout") not in (None, layout):
+                raise OptionError(f"{name} has its own layout. Drop the option.", "layout")
+        else:
+            tree = Tree(find_path(source))
+            name = (tree.file or tree.root).name
+            layout, reader = find_layout(tree, options.get("layout"))
+        values, notices = settle({**COMMON, **reader.options}, given, wished, name)
+        request = cls(name, layout, reader, tree, values, set(wished) - set(given), notices, {})
+        if reader.sounds:
+            values["sounds"] = request._sounds_among(reader.sounds)
+        return request
+
+    def list_items(self, progress: Progress) -> Listing:
+        own = {key: self.values[key] for key in self.reader.options}
+        if isinstance(self.reader, NamedSet):
+            listing = self.reader.fetch(progress, **own)
+        else:
+            listing = self.reader.read(self.tree, **own)
+        if listing.table is not None:
+            listing.items = _named_apart(listing.items)
+            self.rows = {item.name: row for row, item in enumerate(listing.items)}
+        return listing
+
+    def select(self, listing: Listing) -> tuple[str, ...]:
+        """Narrow the listing to the part, classes and sounds asked for, and return the sounds."""
+        if not listing.items:
+            return ()
+        self._apply("part", selection.keep_part, listing)
+        if not self._apply("classes", selection.keep_classes, listing) and listing.classes:
+            selection.rename(listing, {label: label for label in listing.classes})
+        present = dict.fromkeys(sound for item in listing.items for sound in item.clips)
+        sounds = self._sounds_among(self.reader.sounds or tuple(present))
+        selection.keep_sounds(listing, sounds)
+        return sounds
+
+    def positive(self, classes: Sequence[str], stated: str | None) -> str | None:
+        try:
+            positive, notices = selection.choose_positive(classes, self.values["positive"], stated)
+        except OptionError as error:
+            self._drop(error)
+            positive, notices = selection.choose_positive(classes, None, stated)
+        self.notices += notices
+        return positive
+
+    def _apply(self, key: str, step: Any, listing: Listing) -> bool:
+        if self.values[key] is None:
+            return False
+        try:
+            step(listing, self.values[key])
+        except OptionError as error:
+            self._drop(error)
+            return False
+        return True
+
+    def _sounds_among(self, available: tuple[str, ...]) -> tuple[str, ...]:
+        wanted = tuple(dict.fromkeys(sound.lower() for sound in self.values["sounds"] or ()))
+        # Where the data does not say what its one sound is, the user may.
+        if available == (selection.UNKNOWN_SOUND,) and len(wanted) == 1:
+            return wanted
+        if lacking := [sound for sound in wanted if sound not in available]:
+            has = ", ".join(available) or "no audio"
+            message = f"{self.name} has no sound called '{lacking[0]}'. It has {has}."
+            self._drop(OptionError(message, "sounds"), lacking)
+        return tuple(sound for sound in wanted if sound in available) or available[:1]
+
+    def _drop(self, error: OptionError, value: Any = None) -> None:
+        if error.key not in self.wishes:
+            raise error
+        self.notices.append(dropped(error.key, value or self.values[error.key], self.name))
+
+
+def _named_apart(items: list[Item]) -> list[Item]:
+    """The items, each with a recording, and with repeated names numbered."""
+    taken: set[str] = set()
+    repeats: dict[str, int] = {}
+    named = []
+    for item in items:
+        name = item.name
+        while name in taken:
+            repeats[item.name] = repeats.get(item.name, 1) + 1
+            name = f"{item.name} ({repeats[item.name]})"
+        taken.add(name)
+        if name != item.name or not item.recording:
+            item = replace(item, name=name, recording=item.recording or name)
+        named.append(item)
+    return named
+
+
+def _nothing_usable(source: str | Path, audit: Audit, listing: Listing) -> str:
+    message = f"'{source}' has no usable item."
+    if audit.left_out:
+        file, reason = audit.left_out[0]
+        kinds = count_reasons(reason for _, reason in audit.left_out)
+        message += f" Left out: {kinds}. The first is {file} ({reason})."
+    return " ".join([message, *listing.warnings])

@@ -1,0 +1,106 @@
+"""Near-copies: one recording re-encoded, resampled, trimmed, rescaled or lightly noised.
+
+A recording is reduced to its strongest spectrogram peaks, which survive those changes. Triples of
+neighbouring peaks are hashed, and only recordings that share a hash are compared, so the work
+grows with the number of recordings and not with the number of pairs.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from optiresp.data.audio import resample
+
+RATE, WINDOW, HOP = 4000, 256, 32
+BINS = slice(5, 120)  # 80 to 1,870 Hz, which telephones and stethoscopes both record
+FIRST_SECONDS = 120
+PEAKS = 96
+PEAKS_AT_A_FREQUENCY = 4
+FEWEST_SHARED = 8
+LEAST_SHARE = 0.5
+_NEIGHBOURS = 4
+_COMPARED_IN_A_BUCKET = 6
+
+
+def landmarks(signal: np.ndarray, rate: int) -> bytes:
+    """The (frame, bin) of the strongest peaks, as 16-bit integers."""
+    signal = signal[: FIRST_SECONDS * rate]
+    signal = resample(signal / max(signal.max(), -signal.min(), 1e-30), rate, RATE)
+    frames = sliding_window_view(np.pad(signal, WINDOW // 2), WINDOW)[::HOP]
+    magnitude = np.abs(np.fft.rfft(frames * np.hanning(WINDOW).astype(np.float32))[:, BINS])
+    surroundings = _running_maximum(_running_maximum(magnitude, 4).T, 2).T
+    # Peaks 50 dB down are left to the codec's or the dither's whim.
+    times, bins = np.nonzero((magnitude == surroundings) & (magnitude > magnitude.max() / 300))
+    strongest = np.argsort(-magnitude[times, bins], kind="stable")
+    times, bins = times[strongest], bins[strongest]
+    # A hum or a steady tone would otherwise take every place.
+    by_bin = np.argsort(bins, kind="stable")
+    place = np.arange(len(bins)) - np.searchsorted(bins[by_bin], bins[by_bin])
+    kept = np.sort(by_bin[place < PEAKS_AT_A_FREQUENCY])[:PEAKS]
+    return np.column_stack([times[kept], bins[kept]]).astype("<i2").tobytes()
+
+
+def find(recordings: Sequence[bytes]) -> list[tuple[int, int]]:
+    """Pairs of positions in `recordings` whose landmarks agree at some offset in time."""
+    peaks = [np.frombuffer(marks, "<i2").reshape(-1, 2) for marks in recordings]
+    pairs = {
+        (first, second)
+        for first, second, offset in _candidates(peaks)
+        if _agree(peaks[first], peaks[second], offset)
+    }
+    return sorted(pairs)
+
+
+def _running_maximum(values: np.ndarray, reach: int) -> np.ndarray:
+    highest = values.copy()
+    for step in range(1, reach + 1):
+        np.maximum(highest[step:], values[:-step], out=highest[step:])
+        np.maximum(highest[:-step], values[step:], out=highest[:-step])
+    return highest
+
+
+def _hashes(peaks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A hash for each peak with each two of its next neighbours, and that peak's frame."""
+    times, bins = peaks[np.lexsort((peaks[:, 1], peaks[:, 0]))].astype(np.int64).T
+    steps = np.array([(0, *pair) for pair in combinations(range(1, _NEIGHBOURS + 1), 2)])
+    triples = (np.arange(len(times))[:, None, None] + steps).reshape(-1, 3)
+    a, b, c = triples[triples[:, 2] < len(times)].T
+    gaps = (times[b] - times[a]) % 256 << 8 | (times[c] - times[a]) % 256
+    return bins[a] << 30 | bins[b] << 23 | bins[c] << 16 | gaps, times[a]
+
+
+def _candidates(peaks: Sequence[np.ndarray]) -> list[tuple[int, int, int]]:
+    """(first, second, offset in frames) for the recordings that share hashes at one offset."""
+    if len(peaks) < 2:
+        return []
+    hashed = [_hashes(marks) for marks in peaks]
+    owners = np.repeat(np.arange(len(peaks), dtype=np.int32), [len(keys) for keys, _ in hashed])
+    keys = np.concatenate([keys for keys, _ in hashed])
+    times = np.concatenate([times.astype(np.int16) for _, times in hashed])
+    del hashed
+    order = np.argsort(keys, kind="stable")
+    keys, owners, times = keys[order], owners[order], times[order]
+    votes = []
+    # Many copies of one recording still form a chain, though not every pair is compared.
+    for step in range(1, _COMPARED_IN_A_BUCKET):
+        at = np.flatnonzero((keys[step:] == keys[:-step]) & (owners[step:] != owners[:-step]))
+        pair = owners[at].astype(np.int64) * len(peaks) + owners[at + step]
+        votes.append(pair << 16 | times[at + step].astype(np.int64) - times[at] + 2**15)
+    distinct, counts = np.unique(np.concatenate(votes), return_counts=True)
+    return [
+        (*divmod(vote >> 16, len(peaks)), (vote & 0xFFFF) - 2**15)
+        for vote in distinct[counts >= 2].tolist()
+    ]
+
+
+def _agree(first: np.ndarray, second: np.ndarray, offset: int) -> bool:
+    """Whether most of one recording's peaks recur in the other, at many frequencies."""
+    close = (np.abs(first[:, None, 0] + offset - second[:, 0]) <= 1) & (
+        np.abs(first[:, None, 1] - second[:, 1]) <= 1
+    )
+    shared = first[close.any(axis=1)]
+    if len(set(shared[:, 1].tolist())) < FEWEST_SHARED:
+        return False
+    return len(shared) >= LEAST_SHARE * min(len(first), len(second))

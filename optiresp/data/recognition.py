@@ -1,0 +1,71 @@
+"""Which layout a path has, and what to do when it has none."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+from optiresp.data.layouts import LAYOUTS
+from optiresp.data.layouts.base import Layout
+from optiresp.data.named import NAMED_SETS
+from optiresp.data.options import OptionError
+from optiresp.data.tree import Tree
+from optiresp.errors import InputError, suggest
+
+# These would claim almost any folder, so every other layout, installed ones too, goes first.
+_GENERAL = ("manifest", "table", "folders")
+_ARCHIVE = re.compile(r"\.(zip|tar|tgz|tar\.gz|tar\.bz2|tar\.xz|7z|rar)$", re.IGNORECASE)
+_ARCHIVE_PART = re.compile(r"\.tar\.gz\.[a-z]{2}$", re.IGNORECASE)
+
+
+def find_path(source: str | Path) -> Path:
+    if not str(source).strip():
+        raise InputError(f"the data's name or path is empty. {suggest('', NAMED_SETS.names())}")
+    try:
+        for spelling in (str(source), str(source).replace("\\", "/")):
+            if (path := Path(spelling).expanduser()).exists():
+                return path
+        beside = [entry.name for entry in path.parent.glob("[!.]*")]
+    except (OSError, ValueError, RuntimeError) as error:
+        raise InputError(f"'{source}' cannot be used as a path: {error}") from None
+    hint = suggest(path.name, [*NAMED_SETS.names(), *beside])
+    if not hint.startswith("Did"):
+        hint = f"Check the path, or name one of these sets: {', '.join(NAMED_SETS.names())}."
+    raise InputError(f"there is no folder, file or data set called '{source}'. {hint}")
+
+
+def find_layout(tree: Tree, wanted: Any) -> tuple[str, Layout]:
+    if wanted is not None:
+        try:
+            return str(wanted).lower(), LAYOUTS.get(str(wanted))
+        except InputError as error:
+            raise OptionError(str(error), "layout") from None
+    if tree.file or not tree.audio:
+        _refuse_archives(tree)
+    for name in sorted(LAYOUTS.names(), key=_GENERAL.__contains__):
+        layout = LAYOUTS.get(name)
+        if layout.recognise(tree):
+            return name, layout
+    if tree.file:
+        problem = f"'{tree.file}' is not a manifest or a table (CSV, TSV or xlsx)."
+    elif tree.audio:
+        problem = f"'{tree.root}' holds {len(tree.audio):,} audio files, but no labels were found."
+    else:
+        problem = f"'{tree.root}' holds no audio files, and no table with a 'label' column."
+    raise InputError(
+        f"{problem} Give a folder with a subfolder for each class, a manifest with the columns "
+        "'file' and 'label', or a public set's folder as downloaded "
+        f"({', '.join(name for name in LAYOUTS.names() if name not in _GENERAL)})."
+    )
+
+
+def _refuse_archives(tree: Tree) -> None:
+    names = [tree.file.name] if tree.file else [file.name for file in tree.files]
+    if part := next(filter(_ARCHIVE_PART.search, names), None):
+        raise InputError(
+            f"'{tree.root}' holds the parts of split archives, and no audio yet. Extract each "
+            f"archive in that folder, as with: cat {part[:-2]}* | tar -xzf -"
+        )
+    if archive := next(filter(_ARCHIVE.search, names), None):
+        raise InputError(
+            f"'{tree.root / archive}' is an archive. Extract it, then give the folder."
+        )

@@ -1,0 +1,136 @@
+"""The options that every data set takes: which sounds, part, classes and how many items."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from optiresp.data.dataset import Item
+from optiresp.data.layouts.base import Listing
+from optiresp.data.options import OptionError
+from optiresp.errors import suggest
+from optiresp.seeds import derive_seed
+
+UNKNOWN_SOUND = "sound"
+_PLAIN_PAIRS = {
+    "positive": ("negative", "healthy"),
+    "pos": ("neg",),
+    "1": ("0", "-1"),
+    "true": ("false",),
+    "yes": ("no",),
+    "abnormal": ("normal",),
+}
+
+
+def keep_sounds(listing: Listing, sounds: Sequence[str]) -> None:
+    """Give each item exactly these sounds, in this order, and leave out those that lack one."""
+    kept = []
+    for item in listing.items:
+        if list(item.clips) == list(sounds):
+            kept.append(item)
+        elif list(item.clips) == [UNKNOWN_SOUND]:
+            kept.append(replace(item, clips={sounds[0]: item.clips[UNKNOWN_SOUND]}))
+        elif lacking := [sound for sound in sounds if sound not in item.clips]:
+            listing.leave_out(item.name, f"missing sound: no {' or '.join(lacking)}")
+        else:
+            kept.append(replace(item, clips={sound: item.clips[sound] for sound in sounds}))
+    listing.items = kept
+
+
+def keep_part(listing: Listing, part: str) -> None:
+    kept = [item for item in listing.items if item.split == part]
+    if not kept:
+        raise OptionError(
+            f"no item is marked '{part}'. Add the data's split file or a 'split' column, "
+            "or drop the option 'part'.",
+            "part",
+        )
+    listing.items = kept
+
+
+def keep_classes(listing: Listing, classes: Sequence[str] | Mapping[str, Sequence[str]]) -> None:
+    """Keep the listed labels, or merge them as a mapping of new class to old labels says."""
+    labels = {item.label for item in listing.items}
+    if isinstance(classes, Mapping):
+        renamed = {_find(old, labels, "classes"): new for new in classes for old in classes[new]}
+    else:
+        renamed = {label: label for label in (_find(old, labels, "classes") for old in classes)}
+    rename(listing, renamed)
+
+
+def rename(listing: Listing, renamed: Mapping[str, str]) -> None:
+    kept = []
+    for item in listing.items:
+        label = renamed.get(item.label)
+        if label is None:
+            listing.leave_out(item.name, f"class not in use: {item.label}")
+        else:
+            kept.append(item if label == item.label else replace(item, label=label))
+    listing.items = kept
+    listing.positive = renamed.get(listing.positive or "")
+
+
+def choose_positive(
+    classes: Sequence[str], wanted: str | None, stated: str | None
+) -> tuple[str | None, list[str]]:
+    """The positive class, and a notice whenever neither the user nor the layout named it."""
+    if wanted is not None:
+        positive = _find(wanted, classes, "positive")
+        if len(classes) > 2:
+            raise OptionError(
+                f"'positive' needs two classes, and there are {len(classes)}. Drop it, or merge "
+                f"them with 'classes: {{{positive}: [{positive}], other: [...]}}'.",
+                "positive",
+            )
+        return positive, []
+    if len(classes) != 2:
+        return None, []
+    if stated in classes:
+        return stated, []
+    for positive, negative in (classes, classes[::-1]):
+        yes, no = _letters(positive), _letters(negative)
+        if no in _PLAIN_PAIRS.get(yes, ()) or no in (f"not{yes}", f"non{yes}", f"no{yes}"):
+            return positive, [
+                f"'{positive}' is taken as the positive class, by its name. "
+                "Set the option 'positive' to confirm or change that."
+            ]
+    return None, [
+        f"The positive class is not known. Set the option 'positive' to '{classes[0]}' "
+        f"or '{classes[1]}'."
+    ]
+
+
+def subset(items: list[Item], limit: int | None, seed: int) -> list[Item]:
+    """About `limit` items in whole groups, with each class near its share of the whole."""
+    if limit is None or len(items) <= limit:
+        return items
+    groups: dict[str, Counter[str]] = defaultdict(Counter)
+    for item in items:
+        groups[item.group][item.label] += 1
+    totals = Counter(item.label for item in items)
+    queues: dict[str, list[str]] = {label: [] for label in sorted(totals)}
+    for group in sorted(groups, key=lambda name: (derive_seed(seed, "limit", ascii(name)), name)):
+        for label in groups[group]:
+            queues[label].append(group)
+    chosen: set[str] = set()
+    taken: Counter[str] = Counter()
+    while taken.total() < limit or len(taken) < len(totals):
+        neediest = min(queues, key=lambda label: taken[label] / totals[label])
+        group = queues[neediest].pop()
+        if group not in chosen:
+            chosen.add(group)
+            taken.update(groups[group])
+    return [item for item in items if item.group in chosen]
+
+
+def _find(wanted: str, labels: Iterable[str], key: str) -> str:
+    by_lower_case = {label.casefold(): label for label in labels}
+    # YAML reads an unquoted yes or no as true or false.
+    for spelling in (wanted.casefold(), {"True": "yes", "False": "no"}.get(wanted)):
+        if spelling in by_lower_case:
+            return by_lower_case[spelling]
+    hint = suggest(wanted, by_lower_case.values())
+    raise OptionError(f"no class is called '{wanted}'. {hint}", key)
+
+
+def _letters(label: str) -> str:
+    return label if label == "-1" else "".join(filter(str.isalnum, label.casefold()))

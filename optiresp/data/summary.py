@@ -1,0 +1,171 @@
+"""A data set in numbers, and the warnings that follow from them."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from optiresp.data.dataset import Dataset, Item
+
+NOTABLE_AUC = 0.65
+
+
+def summarise(dataset: "Dataset") -> dict[str, Any]:
+    items = dataset.items
+    clips = [clip for item in items for clip in item.clips.values()]
+    seconds = [clip.seconds for clip in clips]
+    rates = {clip.path: clip.rate for clip in clips}
+    statistics = {"min": np.min, "median": np.median, "max": np.max, "total": np.sum}
+    return {
+        "name": dataset.name,
+        "layout": dataset.layout,
+        "digest": dataset.digest,
+        "synthetic": dataset.synthetic,
+        "credit": dataset.credit,
+        "items": len(items),
+        "recordings": len(rates),
+        "subjects": len({item.subject for item in items} - {""}),
+        "groups": len({item.group for item in items}),
+        "classes": _counts(item.label for item in items),
+        "positive": dataset.positive,
+        "sounds": list(dataset.sounds),
+        "columns": len(dataset.columns),
+        "sources": _classes_by("source", items),
+        "splits": _classes_by("split", items),
+        "rates": _counts(rates.values()),
+        "durations": {
+            name: round(float(statistic(seconds)), 3)
+            for name, statistic in statistics.items()
+            if seconds
+        },
+        "confounds": {name: round(auc, 3) for name, (auc, _) in confounds(items).items()},
+        "near_copies": [list(names) for names in dataset.near_copies],
+        "left_out": [{"file": file, "reason": reason} for file, reason in dataset.left_out],
+        "warnings": list(dataset.warnings),
+    }
+
+
+def findings(items: Sequence["Item"], near_copies: Sequence[Sequence[str]]) -> list[str]:
+    """What a researcher should know before trusting a score on these items."""
+    return [
+        *_about_classes(items),
+        *_about_subjects(items),
+        *_about_near_copies(items, near_copies),
+        *_about_split(items),
+        *(
+            f"The {name} alone predicts the label, with AUC {auc:.3f}. "
+            + (
+                "Judge a model by its scores within each source."
+                if name == "source"
+                else "A model may learn that in place of the sound."
+            )
+            for name, (auc, beyond_chance) in confounds(items).items()
+            if auc >= NOTABLE_AUC and beyond_chance
+        ),
+    ]
+
+
+def confounds(items: Sequence["Item"]) -> dict[str, tuple[float, bool]]:
+    """For source, sample rate and duration: the AUC of that alone, and whether it beats chance.
+
+    With more than two classes, the AUC is the mean of each class against the rest.
+    """
+    classes, labels = np.unique([item.label for item in items], return_inverse=True)
+    if len(classes) < 2:
+        return {}
+    clips = [next(iter(item.clips.values())) for item in items if item.clips]
+    clues = {
+        "source": np.array([item.source for item in items]),
+        "sample rate": np.array([clip.rate for clip in clips]),
+        "duration": np.array([clip.seconds for clip in clips]),
+    }
+    groups = np.unique([item.group for item in items], return_inverse=True)[1]
+    members = [labels == label for label in range(len(classes) if len(classes) > 2 else 1)]
+    # The spread of a chance AUC (Mann-Whitney), counting groups, whose items are alike.
+    sizes = [(len(np.unique(groups[own])), len(np.unique(groups[~own]))) for own in members]
+    spread = np.mean([np.sqrt((m + n + 1) / (12 * m * n)) for m, n in sizes])
+    found = {}
+    for name, clue in clues.items():
+        values, codes = np.unique(clue, return_inverse=True)
+        if len(values) < 2:
+            continue
+        ordered = name == "duration"
+        auc = float(np.mean([_auc_alone(codes, own, ordered) for own in members]))
+        # Each further category is one more chance to fit the labels by luck.
+        needed = 1 + np.sqrt(1 if ordered else len(values) - 1)
+        found[name] = (auc, bool(auc - 0.5 > needed * spread))
+    return found
+
+
+def _auc_alone(codes: np.ndarray, own: np.ndarray, ordered: bool) -> float:
+    inside, everyone = np.bincount(codes, own), np.bincount(codes)
+    if not ordered:
+        order = np.argsort(inside / everyone)
+        inside, everyone = inside[order], everyone[order]
+    outside = everyone - inside
+    auc = inside @ (np.cumsum(outside) - outside / 2) / (inside.sum() * outside.sum())
+    return max(auc, 1 - auc)
+
+
+def _about_classes(items: Sequence["Item"]) -> Iterable[str]:
+    counts = Counter(item.label for item in items)
+    label, most = counts.most_common(1)[0]
+    if len(counts) == 1:
+        yield f"Every item is '{label}'. A study needs at least two classes."
+    elif most >= 0.8 * len(items):
+        yield (
+            f"{most / len(items):.0%} of the items are '{label}', so accuracy misleads. "
+            "Prefer balanced accuracy or AUC."
+        )
+
+
+def _about_subjects(items: Sequence["Item"]) -> Iterable[str]:
+    unknown = sum(not item.subject for item in items)
+    risk = "One person may fall on both sides of a split, which flatters scores."
+    if unknown == len(items):
+        yield f"There is no subject id. {risk}"
+    elif unknown:
+        yield f"{unknown:,} of {len(items):,} items have no subject id. {risk}"
+
+
+def _about_near_copies(items: Sequence["Item"], sets: Sequence[Sequence[str]]) -> Iterable[str]:
+    if not sets:
+        return
+    labels = defaultdict(set)
+    for item in items:
+        labels[item.recording].add(item.label)
+    at_odds = sum(len({frozenset(labels[name]) for name in names}) > 1 for names in sets)
+    kind = "Near-copies of another recording" if items[0].clips else "Rows that repeat another"
+    yield (
+        f"{kind}: {sum(len(names) - 1 for names in sets):,}. "
+        "Each stays on the same side of every split as its original."
+        + (f" In {at_odds:,} of the {len(sets):,} sets, the labels differ." if at_odds else "")
+    )
+
+
+def _about_split(items: Sequence["Item"]) -> Iterable[str]:
+    sides = defaultdict(set)
+    for item in items:
+        if item.split:
+            sides[item.group].add(item.split == "test")
+    both = sorted(group for group, seen in sides.items() if len(seen) > 1)
+    if both:
+        kind = "Subjects" if all(item.subject for item in items) else "Subjects or copies"
+        shown = ", ".join(both[:5]) + (", ..." if len(both) > 5 else "")
+        yield (
+            f"{kind} on both sides of the given split: {len(both):,} ({shown}). "
+            "Use 'split: strict' in the study to keep each on one side."
+        )
+
+
+def _counts(values: Iterable[Any]) -> dict[str, int]:
+    return {str(value): count for value, count in sorted(Counter(values).items())}
+
+
+def _classes_by(attribute: str, items: Sequence["Item"]) -> dict[str, dict[str, int]]:
+    labels = defaultdict(list)
+    for item in items:
+        labels[getattr(item, attribute)].append(item.label)
+    return {value: _counts(labels[value]) for value in sorted(labels) if value}

@@ -1,0 +1,1 @@
+"""Generated sets, so that every shipped study runs offline. No real person was recorded."""
