@@ -86,14 +86,25 @@ def panels(
     return figure, [figure.add_subplot(down, across, place + 1) for place in range(count)]
 
 
-def add_legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str]) -> None:
+def short(label: str, width: int = 40, *, lines: int = 1) -> str:
+    """A label that fits. A long one loses its middle, since names differ and warn at their ends."""
+    label, room = one_line(label), width * lines
+    if len(label) > room:
+        label = f"{label[: room // 2 - 1]}…{label[-(room // 2) :]}"
+    return fill(label, width) if lines > 1 else label
+
+
+def add_legend(
+    figure: Figure, handles: Sequence[Any], labels: Sequence[str], *, title: str | None = None
+) -> None:
     """A legend to the right. The figure grows to hold it, so that the panels keep their size."""
-    texts = [fill(one_line(label), 34, max_lines=3) for label in labels]
+    texts = [short(label, 36, lines=3) for label in labels]
     lines = [line for text in texts for line in text.splitlines()] or [""]
     width, height = figure.get_size_inches()
     needed = 0.13 * len(lines) + 0.06 * len(texts) + 0.5
     figure.set_size_inches(width + 0.6 + 0.062 * max(map(len, lines)), max(height, needed))
-    figure.legend(handles, texts, loc="outside right center", handlelength=2.8)
+    style = {"title": title, "title_fontsize": 8, "alignment": "left", "handlelength": 2.8}
+    figure.legend(handles, texts, loc="outside right center", **style)
 
 
 def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:

@@ -1,0 +1,259 @@
+"""What a study's report holds: the views that its file asks for, and the standard ones."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from optiresp.report import score_tables, search_tables
+from optiresp.report.comparison import (
+    Comparison,
+    against_baseline,
+    compare,
+    compare_on_problems,
+    verdict,
+)
+from optiresp.report.comparison_tables import pairs_table, ranks_table
+from optiresp.report.evidence import MARKS, Entry, Evidence
+from optiresp.report.measures import Measure, counted, measure
+from optiresp.report.table import Number, Table
+from optiresp.study.method import Method
+from optiresp.study.results import Results
+from optiresp.study.views import TIMES, FigureSpec, TableSpec
+
+MOST_FEATURED = 12
+_BUILDERS: dict[str, Callable[[Evidence, TableSpec, list[Method]], Table | None]] = {
+    "metrics": score_tables.metrics_table,
+    "pivot": score_tables.pivot_table,
+    "confusion": score_tables.confusion_table,
+    "shortcuts": score_tables.shortcuts_table,
+    "fitness": search_tables.fitness_table,
+}
+
+
+class Contents:
+    def __init__(self, results: Results) -> None:
+        self.results = results
+        self.evidence = Evidence(results)
+        self.table_specs = list(map(TableSpec.model_validate, results.settings.get("tables") or []))
+        self.figure_specs = [
+            FigureSpec.model_validate(spec) for spec in results.settings.get("figures") or []
+        ]
+
+    @cached_property
+    def headline(self) -> tuple[list[Method], Measure]:
+        """The methods and metric of the finding.
+
+        Those of the first `comparison` table; else the optimisers; else those of the first table.
+        """
+        evidence, methods = self.evidence, self.results.methods
+        specs = [spec for spec in self.table_specs if spec.select(methods)]
+        asked = [spec for spec in specs if spec.kind == "comparison"]
+        optimisers = [method for method in methods if method.group == "optimisers"]
+        scored = [spec for spec in specs if spec.kind in ("metrics", "pivot")]
+        options = [(spec.select(methods), spec) for spec in asked[:1]]
+        options += [(optimisers, None)] * (len(optimisers) > 1)
+        options += [(s.select(methods), s) for s in scored if len(s.select(methods)) > 1]
+        chosen, spec = next(
+            (option for option in options if evidence.started(m for m in option[0] if not m.leaks)),
+            (methods, None),
+        )
+        shown = evidence.measure_for(spec, chosen)
+        if spec and spec.kind != "comparison" and shown.name in TIMES:
+            shown = evidence.measure_for(None, chosen)
+        return chosen, shown
+
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        if self.results.kind == "benchmark":
+            return compare_on_problems(self.evidence)
+        return compare(self.evidence, *self.headline)
+
+    @cached_property
+    def comparisons(self) -> list[tuple[TableSpec | None, Comparison]]:
+        """Those that the file asks for, or else the finding's own."""
+        found: list[tuple[TableSpec | None, Comparison | None]] = []
+        for spec in self.table_specs:
+            if spec.kind == "comparison" and (methods := spec.select(self.results.methods)):
+                shown = self.evidence.measure_for(spec, methods)
+                found.append((spec, compare(self.evidence, methods, shown)))
+        if not any(comparison for _, comparison in found):
+            found = [(None, self.comparison)]
+        return [(spec, comparison) for spec, comparison in found if comparison]
+
+    def few(self, methods: Sequence[Method], most: int = MOST_FEATURED) -> list[Method]:
+        """No more than a figure can hold: if need be, those with the best means."""
+        if len(methods) <= most:
+            return list(methods)
+        return self.evidence.best_first(methods, self.headline[1])[: min(most, 8)]
+
+    @property
+    def candidates(self) -> list[Method]:
+        """The methods of the standard views: all of a small study's, or else the finding's."""
+        methods = self.results.methods
+        return methods if len(methods) <= MOST_FEATURED else self.headline[0]
+
+    @cached_property
+    def tuned(self) -> list[Method]:
+        """The methods of the standard views of searches."""
+        searched = self.evidence.searched
+        return searched(self.candidates) or searched(self.results.methods)
+
+    @cached_property
+    def with_fronts(self) -> list[Method]:
+        several = [m for m in self.evidence.searched(self.results.methods) if len(m.directions) > 1]
+        return [method for method in several if method.objectives == several[0].objectives]
+
+    @cached_property
+    def sources(self) -> dict[str, list[Entry]]:
+        return score_tables.source_entries(self.evidence, self.few(self.candidates))
+
+    @cached_property
+    def finding(self) -> list[str]:
+        """Sentences, of which the first says which differences hold."""
+        evidence, comparison = self.evidence, self.comparison
+        if comparison is None:
+            return [self._why_no_comparison()]
+        sentences = verdict(comparison) + against_baseline(comparison) + self._source_warning()
+        if self.with_fronts:
+            sentences.append("Only the first objective is compared; the Pareto front has them all.")
+        if leaky := sum(bool(method.leaks) for method in self.results.methods):
+            verb = "takes" if leaky == 1 else "take"
+            sentences.append(f"{counted(leaky, 'leaky method')} {verb} no part in the comparison.")
+        lead = ["on synthetic data"] * evidence.synthetic + ["so far"] * (not self.results.complete)
+        if lead:
+            first = sentences[0]
+            sentences[0] = f"{' '.join(lead).capitalize()}, {first[0].lower()}{first[1:]}"
+        return sentences
+
+    def tables(self, *, details: bool = True) -> list[Table]:
+        """A table that the file names replaces the standard one of that name."""
+        tables: dict[str, Table] = {}
+        for table in self._tables(details):
+            if table is not None and table.rows:
+                tables.setdefault(table.name.lower(), self._explained(table))
+        return list(tables.values())
+
+    def _tables(self, details: bool) -> Iterator[Table | None]:
+        evidence, methods = self.evidence, self.results.methods
+        if self.results.kind == "benchmark":
+            from optiresp.report.benchmarks import benchmark_tables
+
+            yield from benchmark_tables(self.results)
+        else:
+            yield from map(self._table, self.table_specs)
+            yield from self._default_tables()
+        for spec, comparison in self.comparisons:
+            name = spec.name if spec else "comparison"
+            if spec:
+                yield _noted(ranks_table(comparison, name, spec.title, "results"), spec)
+            elif details:
+                yield ranks_table(comparison, name, "", "statistics")
+            if details:
+                yield pairs_table(comparison, f"{name}-pairs")
+        if self.results.kind == "benchmark":
+            return
+        if self.with_fronts:
+            yield search_tables.pareto_table(evidence, self.with_fronts)
+        if not evidence.classifier:
+            yield search_tables.best_settings_table(evidence, methods)
+            return
+        featured = self.few(self.candidates)
+        yield score_tables.sources_table(evidence, featured, self.headline[1], self.sources)
+        if details:
+            if not any(spec.kind == "fitness" for spec in self.table_specs):
+                yield _detail(self._table(TableSpec(name="fitness", kind="fitness")))
+            yield search_tables.features_table(evidence, methods)
+            yield search_tables.settings_table(evidence, methods)
+
+    def _table(self, spec: TableSpec) -> Table | None:
+        methods = spec.select(self.results.methods)
+        if not methods or spec.kind not in _BUILDERS:
+            return None
+        table = _BUILDERS[spec.kind](self.evidence, spec, methods)
+        return table and _noted(table, spec)
+
+    def _default_tables(self) -> Iterator[Table | None]:
+        """Enough that every method has its scores in some table."""
+        methods = self.results.methods
+        kinds = ("metrics", "pivot") + (() if self.evidence.classifier else ("fitness",))
+        specs = [spec for spec in self.table_specs if spec.kind in kinds]
+        covered = {method.name for spec in specs for method in spec.select(methods)}
+        if len(covered) < len(methods):
+            spec = TableSpec(
+                name="metrics", title="Held-out scores of every method" * bool(covered)
+            )
+            if not self.evidence.classifier:
+                spec = TableSpec(name="fitness", kind="fitness", methods_in="rows")
+            elif len(methods) > MOST_FEATURED:
+                names = [self.headline[1].name, "accuracy", "sensitivity", "specificity", "auc"]
+                spec = spec.model_copy(update={"metrics": names, "rank": True})
+            has_own = any(spec.kind == "shortcuts" for spec in self.table_specs)
+            yield _detail(self._table(spec)) if covered or has_own else self._table(spec)
+        if not any(spec.kind == "shortcuts" for spec in self.table_specs):
+            yield self._default_shortcuts()
+
+    def _default_shortcuts(self) -> Table | None:
+        """For the first sound method that has twins which differ from it only by a shortcut."""
+        leaky = [method for method in self.results.methods if method.leaks]
+        for sound in (method for method in self.results.methods if leaky and not method.leaks):
+            own = {"name": sound.name, "group": sound.group, "axes": sound.axes, "shortcuts": []}
+            if twins := [m for m in leaky if replace(m, smote=sound.smote, **own) == sound]:
+                spec = TableSpec(name="shortcuts", kind="shortcuts", against=sound.name)
+                return score_tables.shortcuts_table(self.evidence, spec, twins)
+        return None
+
+    def _explained(self, table: Table) -> Table:
+        marks = "".join(c.mark for row in table.rows for c in row if isinstance(c, Number))
+        notes = [*table.notes, *(note for mark, note in MARKS.items() if mark in marks)]
+        return replace(table, title=self.titled(table.title), notes=notes)
+
+    def titled(self, title: str) -> str:
+        return title + " (synthetic data)" * self.evidence.synthetic
+
+    def _why_no_comparison(self) -> str:
+        methods = self.results.methods
+        if methods and all(method.leaks for method in methods):
+            return (
+                "Every method takes a leaky shortcut, so no score here says how it would do on "
+                "new subjects, and none is compared."
+            )
+        if not self.evidence.started(method for method in methods if not method.leaks):
+            of = " of a sound method" * bool(len(self.results.runs))
+            return f"No {self.evidence.unit}{of} has finished yet, so there is nothing to compare."
+        words = self.headline[1].words
+        return f"The methods share no {self.evidence.unit} in which {words} is defined."
+
+    def _source_warning(self) -> list[str]:
+        if not self.evidence.classifier or not self.sources:
+            return []
+        auc = measure("auc")
+
+        def mean(entries: Sequence[Entry]) -> float:
+            means = [entry.mean(auc) for entry in entries if not entry.method.leaks]
+            return float(np.nanmean(means)) if np.isfinite(means).any() else np.nan
+
+        methods = [entry.method for entry in next(iter(self.sources.values()))[:-1]]
+        pooled = mean([self.evidence.entries[method.name] for method in methods])
+        within = np.array([mean(entries[:-1]) for entries in self.sources.values()])
+        within = within[np.isfinite(within)]
+        if np.isfinite(pooled) and not len(within):
+            return [
+                "No source holds two classes, so telling the sources apart would score as well."
+            ]
+        if not len(within) or not pooled > within.mean() + 0.05:
+            return []
+        ends = " to ".join(dict.fromkeys(auc.text(end) for end in (within.min(), within.max())))
+        return [
+            f"The mean AUC is {auc.text(pooled)} pooled but {ends} within a source, so part of it "
+            "may come from telling the sources apart."
+        ]
+
+
+def _noted(table: Table, spec: TableSpec) -> Table:
+    return replace(table, notes=[spec.note, *table.notes]) if spec.note else table
+
+
+def _detail(table: Table | None) -> Table | None:
+    return table and replace(table, section="details")

@@ -1,0 +1,102 @@
+"""Writing a study's summary, tables, figures and page, and its text for the terminal."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from pathlib import Path
+
+from optiresp.report.contents import Contents
+from optiresp.report.evidence import BASELINE
+from optiresp.report.formats import as_frame, as_markdown, as_text, wrapped
+from optiresp.report.latex import as_latex
+from optiresp.report.table import Table
+from optiresp.spreadsheet import write_csv
+from optiresp.storage import replacing
+from optiresp.study.results import Results
+from optiresp.study.scores import summary
+
+_MOST_CONSOLE_ROWS = 40
+# Lists what the last report wrote, so that the next can clear it away and spare the user's files.
+_WRITTEN = ".report-files"
+
+
+def write_tables(results: Results) -> None:
+    """Write summary.csv and tables/ in the study's folder."""
+    _write_tables(Contents(results))
+
+
+def write_report(results: Results) -> None:
+    """Write summary.csv, tables/, figures/ and report.html in the study's folder."""
+    from optiresp.report.chart import chart_style, save_chart
+    from optiresp.report.gallery import charts
+    from optiresp.report.page import Picture, render_page
+
+    contents = Contents(results)
+    tables = _write_tables(contents)
+    folder = results.folder / "figures"
+    folder.mkdir(exist_ok=True)
+    pictures = []
+    with chart_style():
+        for chart, leaks in charts(contents):
+            png = save_chart(chart, folder, " ".join(contents.evidence.caveats + leaks))
+            width = chart.figure.get_figwidth()
+            pictures.append(Picture(chart.name, chart.title, chart.caption, width, png))
+    _clear_stale(folder, (f"{p.name}.{ending}" for p in pictures for ending in ("pdf", "png")))
+    _write(results.folder / "report.html", render_page(contents, tables, pictures).lstrip())
+
+
+def console_text(results: Results, width: int = 80) -> str:
+    """The main tables and the finding, in lines of at most `width` columns where numbers allow."""
+    contents = Contents(results)
+    tables = [table for table in contents.tables(details=False) if table.section == "results"]
+    said: set[str] = set()
+    parts = []
+    for table in tables:
+        # What was said under one table need not be said under the next.
+        notes = [note for note in table.notes if note not in said or note.startswith("Leaky")]
+        said.update(notes)
+        parts.append(as_text(_abridged(replace(table, notes=notes)), width))
+    for paragraph in (contents.evidence.caveats, contents.evidence.notices, contents.finding):
+        if paragraph:
+            parts.append("\n".join(wrapped(" ".join(paragraph), width)))
+    return "\n\n".join(parts)
+
+
+def _abridged(table: Table) -> Table:
+    if len(table.rows) <= _MOST_CONSOLE_ROWS:
+        return table
+    head, rest = table.rows[: _MOST_CONSOLE_ROWS // 2], table.rows[_MOST_CONSOLE_ROWS // 2 :]
+    rows = head + [row for row in rest if str(row[0]).startswith(BASELINE)]
+    more = f"{len(table.rows) - len(rows):,} more rows are in tables/{table.name}.md."
+    return replace(table, rows=rows, notes=[more, *table.notes])
+
+
+def _write_tables(contents: Contents) -> list[Table]:
+    results, evidence = contents.results, contents.evidence
+    folder = results.folder / "tables"
+    folder.mkdir(parents=True, exist_ok=True)
+    write_csv(summary(results), results.folder / "summary.csv")
+    tables = contents.tables()
+    for table in tables:
+        alone = replace(table, notes=table.notes + evidence.caveats)
+        frame = as_frame(alone, label="Synthetic data." * evidence.synthetic)
+        write_csv(frame, folder / f"{table.name}.csv")
+        _write(folder / f"{table.name}.md", as_markdown(alone))
+        _write(folder / f"{table.name}.tex", as_latex(alone))
+    _clear_stale(folder, (f"{t.name}.{ending}" for t in tables for ending in ("csv", "md", "tex")))
+    return tables
+
+
+def _write(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace")
+
+
+def _clear_stale(folder: Path, names: Iterable[str]) -> None:
+    record = folder.parent / _WRITTEN
+    before = set(record.read_text("utf-8", "replace").splitlines()) if record.exists() else set()
+    now = {f"{folder.name}/{name}" for name in names}
+    for path in folder.iterdir():
+        if f"{folder.name}/{path.name}" in before - now:
+            path.unlink()
+    others = {line for line in before if not line.startswith(f"{folder.name}/")}
+    _write(record, "".join(f"{line}\n" for line in sorted(others | now)))
