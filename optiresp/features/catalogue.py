@@ -17,6 +17,13 @@ FEATURE_SETS = Registry(
         "spectral": "optiresp.features.odec:Spectral",
         "statistical": "optiresp.features.odec:Statistical",
         "mfcc-frames": "optiresp.features.mfcc_frames:MfccFrames",
+        "meister": "optiresp.features.meister:Meister",
+        "lpcc": "optiresp.features.lpcc:Lpcc",
+        "wavelet-bispectrum": "optiresp.features.wavelet_bispectrum:WaveletBispectrum",
+        "power-spectrum": "optiresp.features.wavelet_bispectrum:PowerSpectrum",
+        "bispectral-image": "optiresp.features.bispectral_image:BispectralImage",
+        "mfcc-zcr-kurtosis": "optiresp.features.bispectral_image:MfccZcrKurtosis",
+        "scalogram": "optiresp.features.bispectral_image:Scalogram",
     },
 )
 

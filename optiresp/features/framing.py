@@ -5,12 +5,14 @@ from functools import cache
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
+from scipy.signal import savgol_filter
 
 from optiresp.errors import InputError
 
 # Resampling thins the top tenth of the band, which would tell of a recording's first rate.
 USABLE_BAND = 0.9
 MEL_BANDS = 26
+DELTA_FRAMES = 9
 
 
 def frame_length(rate: int, seconds: float = 0.032) -> int:
@@ -48,7 +50,7 @@ def decibels(powers: np.ndarray, *, floor: float = 1e-20) -> np.ndarray:
 
 
 def peak_normalised(signal: np.ndarray, peak: float = 1.0) -> np.ndarray:
-    return signal * (peak / np.abs(signal).max())
+    return signal / np.abs(signal).max() * peak
 
 
 def without_silence(signal: np.ndarray, *, block: int, below_db: float) -> np.ndarray:
@@ -79,13 +81,25 @@ def mel_filters(rate: int, length: int, bands: int, top: float) -> np.ndarray:
     return np.maximum(0, np.minimum(rising, falling)) * 2 / (edges[2:] - edges[:-2])
 
 
-def log_mel(mel_powers: np.ndarray) -> np.ndarray:
+def log_power(powers: np.ndarray) -> np.ndarray:
     """Decibels within 80 of the loudest, as in librosa."""
-    levels = decibels(mel_powers, floor=1e-10)
+    levels = decibels(powers, floor=1e-10)
     return np.maximum(levels, levels.max() - 80)
 
 
 def mfcc(powers: np.ndarray, *, rate: int, count: int, bands: int = MEL_BANDS) -> np.ndarray:
     """Mel cepstra, (frames, count), of power spectra, (frames, bins)."""
     filters = mel_filters(rate, 2 * (powers.shape[1] - 1), bands, USABLE_BAND * rate / 2)
-    return fft.dct(log_mel(powers @ filters), norm="ortho")[:, :count]
+    return fft.dct(log_power(powers @ filters), norm="ortho")[:, :count]
+
+
+def derivative(values: np.ndarray, order: int) -> np.ndarray:
+    """The slope (order 1) or curvature (order 2) of a fit to DELTA_FRAMES rows around each row."""
+    return savgol_filter(values, DELTA_FRAMES, polyorder=order, deriv=order, axis=0)
+
+
+def zero_crossing_rate(signal: np.ndarray, length: int, hop: int) -> np.ndarray:
+    """Changes of sign a sample in each frame. Zero counts as positive."""
+    negative = signal < -1e-10
+    so_far = np.concatenate([[0], np.cumsum(negative[1:] != negative[:-1])])
+    return (so_far[length - 1 :: hop] - so_far[: len(signal) - length + 1 : hop]) / length
