@@ -120,7 +120,7 @@ def objective_results(
     **settings,
 ):
     """`offset` maps a name to what is added to its every value. Two directions, two objectives."""
-    objectives = ["value", *(f"value_{place}" for place in range(1, len(directions)))]
+    objectives = ["value", *(f"value_{place + 1}" for place in range(1, len(directions)))]
     shared = {"space": SPACE, "objectives": objectives, "directions": list(directions)}
     methods = [
         Method(name, optimiser={"name": name}, evaluations=evaluations, **shared)
@@ -208,7 +208,7 @@ def _search(method, run, rng, trials, offset=0.0):
     columns |= {"rate": rate, "units": units, "kind": kind}
     columns |= {"weights[0]": weights[0], "weights[1]": weights[1]}
     for place in range(1, len(method.directions)):
-        columns[f"value_{place}"] = np.where(failed, np.nan, units / place)
+        columns[f"value_{place + 1}"] = np.where(failed, np.nan, units / place)
     columns["reason"] = np.where(failed, "ValueError: made up", "")
     trials.append(pd.DataFrame(run | columns))
     best = int(np.nanargmin(value if method.directions[0] == "minimise" else -value))

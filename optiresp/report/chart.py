@@ -19,15 +19,23 @@ from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
 from optiresp.report.table import one_line
 from optiresp.storage import replacing
 
-# Okabe and Ito's colours without the yellow. Dashes and markers tell lines apart as well.
-COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# Okabe and Ito's colours without the yellow, then two of Tol's. Dashes and markers differ too.
+COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
+    "#882255", "#332288",
+)  # fmt: skip
 GREY = "#666666"
+SMALL = 9.5  # the size of crowded labels, in points
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vP<X>*"
 _STYLE: dict[Any, Any] = {
     "text.parse_math": False,  # a label such as $x$ stays text
-    "font.size": 9,
-    "axes.titlesize": 9,
+    # Matplotlib ships both. The first suits a paper's Times, and embeds in half the time.
+    "font.family": ["STIXGeneral", "DejaVu Sans"],
+    "font.size": 10.5,
+    "axes.titlesize": 10.5,
+    "figure.constrained_layout.h_pad": 0.06,
+    "figure.constrained_layout.w_pad": 0.06,
     "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -35,7 +43,7 @@ _STYLE: dict[Any, Any] = {
     "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
     "grid.color": "#e4e4e4",
     "legend.frameon": False,
-    "legend.fontsize": 8,
+    "legend.fontsize": SMALL,
     "lines.linewidth": 1.4,
     "lines.markersize": 4,
     "figure.dpi": 160,
@@ -101,9 +109,9 @@ def add_legend(
     texts = [short(label, 36, lines=3) for label in labels]
     lines = [line for text in texts for line in text.splitlines()] or [""]
     width, height = figure.get_size_inches()
-    needed = 0.13 * len(lines) + 0.06 * len(texts) + 0.5
+    needed = 0.15 * len(lines) + 0.07 * len(texts) + 0.8
     figure.set_size_inches(width + 0.6 + 0.062 * max(map(len, lines)), max(height, needed))
-    style = {"title": title, "title_fontsize": 8, "alignment": "left", "handlelength": 2.8}
+    style = {"title": title, "title_fontsize": SMALL, "alignment": "left", "handlelength": 2.8}
     figure.legend(handles, texts, loc="outside right center", **style)
 
 
@@ -111,8 +119,8 @@ def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:
     """Write the PNG and the PDF, with `stamp` along the foot, and return the PNG."""
     figure = chart.figure
     if stamp:
-        text = fill(stamp, int(figure.get_figwidth() * 17))
-        figure.supxlabel(text, x=0.005, ha="left", fontsize=7, color=GREY)
+        text = fill(stamp, int(figure.get_figwidth() * 18))
+        figure.supxlabel(text, x=0.005, ha="left", fontsize=8.5, color=GREY)
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             # The logarithmic formatters write mathtext, which is off.

@@ -1,5 +1,6 @@
 """A table as LaTeX for \\input. It needs no package, and is split so that it fits a page."""
 
+import re
 import unicodedata
 
 from optiresp.report.formats import column_blocks, column_widths, is_claim
@@ -15,7 +16,8 @@ _SYMBOLS = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "[": "{[}", "]": "{]}", "*": "{*}",
     "±": r"$\pm$", "†": r"$^\dagger$", "‡": r"$^\ddagger$", "°": r"$^\circ$", "≤": r"$\le$",
     "≥": r"$\ge$", "\N{MULTIPLICATION SIGN}": r"$\times$", "\N{MINUS SIGN}": "$-$",
-    "\N{EN DASH}": "--", "\N{EM DASH}": "---", "\N{RIGHT SINGLE QUOTATION MARK}": "'",
+    "\N{EN DASH}": r"\textendash{}", "\N{EM DASH}": r"\textemdash{}",
+    "\N{RIGHT SINGLE QUOTATION MARK}": "'",
     "\N{LEFT SINGLE QUOTATION MARK}": "`", "“": "``", "”": "''", "ß": r"\ss{}", "ø": r"\o{}",
     "Ø": r"\O{}", "æ": r"\ae{}", "Æ": r"\AE{}", "œ": r"\oe{}", "ł": r"\l{}", "Ł": r"\L{}",
 }  # fmt: skip
@@ -26,6 +28,7 @@ for _name in [*_GREEK.split(), "Delta", "Sigma", "Omega"]:
     _case = "SMALL" if _name.islower() else "CAPITAL"
     _letter = unicodedata.lookup(f"GREEK {_case} LETTER {_name.replace('lambda', 'lamda')}")
     _SYMBOLS[_letter] = f"$\\{_name}$"
+_SPECIAL = re.compile(r"[^A-Za-z0-9 .,()=+-]")
 _ACCENTS = dict(
     zip("\u0300\u0301\u0302\u0303\u0304\u0306\u0307\u0308\u030a\u030b\u030c\u0327",
         "`'^~=u.\"rHvc", strict=True)
@@ -35,7 +38,7 @@ _ACCENTS = dict(
 def escaped(text: str) -> str:
     """ASCII that pdflatex prints as `text`. A letter that it has no font for shows its code."""
     composed = unicodedata.normalize("NFKC", one_line(text))
-    return "".join(map(_character, composed.replace("--", "-\0-"))).replace("\0", "{}")
+    return _SPECIAL.sub(lambda found: _character(found[0]), composed).replace("--", "-{}-")
 
 
 def _character(character: str) -> str:

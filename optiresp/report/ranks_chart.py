@@ -3,19 +3,17 @@
 import numpy as np
 
 from optiresp.evaluation import significance
-from optiresp.report.chart import COLOURS, GREY, Chart, panels, short
+from optiresp.report.chart import COLOURS, GREY, SMALL, Chart, panels, short
 from optiresp.report.comparison import AT_LEVEL, Comparison
 
 _MOST_METHODS = 14
 
 
-def cliques(separated: np.ndarray) -> list[tuple[int, int]]:
-    """The longest spans of neighbours, first to last, within which no pair is separated."""
+def joined_spans(separated: np.ndarray) -> list[tuple[int, int]]:
+    """Spans of neighbours, first to last, such that every pair outside a span is separated."""
     spans: list[tuple[int, int]] = []
     for first in range(len(separated)):
-        last = first
-        while last + 1 < len(separated) and not separated[first : last + 1, last + 1].any():
-            last += 1
+        last = int(np.flatnonzero(~separated[first])[-1])
         if last > first and not (spans and spans[-1][1] >= last):
             spans.append((first, last))
     return spans
@@ -27,7 +25,7 @@ def ranks_chart(comparison: Comparison, name: str) -> Chart | None:
         return None
     ranks = significance.mean_ranks(comparison.merits)
     order = np.argsort(ranks, kind="stable")[:_MOST_METHODS]
-    bars = cliques((comparison.beats | comparison.beats.T)[np.ix_(order, order)])
+    bars = joined_spans((comparison.beats | comparison.beats.T)[np.ix_(order, order)])
     left = (len(order) + 1) // 2
     top = 0.7 + 0.45 * len(bars)  # rows count downwards from the axis
     end = count if count == len(order) else max(2, int(np.ceil(ranks[order[-1]])))
@@ -47,7 +45,7 @@ def ranks_chart(comparison: Comparison, name: str) -> Chart | None:
     if critical <= end - 1:
         row = top + left + 0.2
         axes.plot([1, 1 + critical], [row, row], "k|-", linewidth=1, clip_on=False)
-        axes.text(1 + critical, row, "  CD", va="center", fontsize=8)
+        axes.text(1 + critical, row, "  CD", va="center", fontsize=SMALL)
     axes.set(xlim=(1, end), ylim=(top + left + 0.6, 0), yticks=[])
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
@@ -56,7 +54,7 @@ def ranks_chart(comparison: Comparison, name: str) -> Chart | None:
     axes.locator_params(axis="x", integer=True, nbins=12)
     axes.set_xlabel(f"Mean rank (1 is the best); critical difference (CD) {critical:.1f}")
     caption = (
-        f"A bar joins methods that the pairwise tests cannot tell apart {AT_LEVEL}. "
+        f"Two methods that no bar joins differ {AT_LEVEL} by the pairwise tests. "
         "The critical difference is the gap in mean rank that Nemenyi's coarser test would need."
     )
     if count > len(order):

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from optiresp.evaluation.metrics import positions, threshold_counts
-from optiresp.report.chart import COLOURS, GREY, Chart, add_legend, line_style, panels, short
+from optiresp.report.chart import COLOURS, GREY, SMALL, Chart, add_legend, line_style, panels, short
 from optiresp.report.evidence import BASELINE, LEAKY, Entry, Evidence, label_of
 from optiresp.report.measures import Measure, mean_and_spread, measure
 from optiresp.report.score_tables import axis_heading, confusion_counts, labels_on
@@ -234,7 +234,7 @@ def _trace(line: dict[str, Entry], spots: dict[str, float], shown: Measure) -> n
 
 
 def _write(axes: Axes, row: int, column: int, text: str, *, dark: bool) -> None:
-    style = {"color": "white" if dark else "black", "fontsize": 8, "in_layout": False}
+    style = {"color": "white" if dark else "black", "fontsize": SMALL, "in_layout": False}
     axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", **style)
 
 
@@ -242,7 +242,7 @@ def _label_cells(axes: Axes, rows: list[str], columns: list[str], width: float) 
     """Name a mesh's rows from the top, and its columns; too many names are thinned out."""
     for axis, labels, most in ((axes.yaxis, rows, 90), (axes.xaxis, columns, 60)):
         step = ceil(len(labels) / most) or 1
-        axis.set_ticks(np.arange(len(labels))[::step] + 0.5, labels[::step], fontsize=8)
+        axis.set_ticks(np.arange(len(labels))[::step] + 0.5, labels[::step], fontsize=SMALL)
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)

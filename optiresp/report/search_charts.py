@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from optiresp.report.chart import COLOURS, Chart, add_legend, line_style, panels, short
+from optiresp.report.chart import COLOURS, SMALL, Chart, add_legend, line_style, panels, short
 from optiresp.report.evidence import Evidence, label_of
 from optiresp.report.importance import importance
 from optiresp.report.measures import counted, listed
@@ -138,7 +138,7 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
     figure, (left, right) = panels(2, size=(3.6, 1.0 + 0.2 * len(top)))
     rows = np.arange(len(top))
     left.barh(rows, top["size"], color=COLOURS[0])
-    left.set_yticks(rows, [short(name) for name in top.index], fontsize=8)
+    left.set_yticks(rows, [short(name) for name in top.index], fontsize=SMALL)
     left.locator_params(axis="x", integer=True)
     left.set_xlabel(f"Times chosen, in {counted(runs, 'fitted model')}")
     each = chosen[chosen["feature"].isin(top.index)]
@@ -168,7 +168,7 @@ def importance_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | N
     top = found.shares.head(_MOST_BARS)
     figure, (axes,) = panels(size=(6.4, 1.0 + 0.2 * len(top)))
     axes.barh(range(len(top)), 100 * top, color=COLOURS[0])
-    axes.set_yticks(range(len(top)), [short(name) for name in top.index], fontsize=8)
+    axes.set_yticks(range(len(top)), [short(name) for name in top.index], fontsize=SMALL)
     axes.set(xlabel="Share of the explained variation (%)", ylim=(len(top) - 0.4, -0.6))
     axes.grid(axis="x")
     caption = (

@@ -115,7 +115,7 @@ def features_table(evidence: Evidence, methods: Sequence[Method]) -> Table | Non
 
 
 def objective_columns(method: Method) -> list[str]:
-    return ["value", *(f"value_{place}" for place in range(1, len(method.directions)))]
+    return ["value", *(f"value_{place + 1}" for place in range(1, len(method.directions)))]
 
 
 def variables_of(trials: pd.DataFrame, method: Method) -> list[str]:
