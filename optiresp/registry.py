@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from hashlib import blake2b
 from importlib import import_module
 from importlib.metadata import entry_points
+from operator import getitem
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -57,12 +58,31 @@ def load_reference(reference: str) -> Any:
     return found
 
 
+_read_sources: dict[Path, bytes] = {}
 _sent_sources: dict[Path, bytes] = {}
 
 
-def provide_source(path: Path, source: bytes) -> None:
-    """Stand in for a file that this machine may not have, as on a cluster's worker."""
-    _sent_sources[path] = source
+class WithSources:
+    """Pickles as `value`, and brings along the Python files that this process has loaded.
+
+    A cluster's worker may not have those files, and a local one must not see a later edit.
+    """
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A tuple is unpickled in order, so the files arrive before the value needs them.
+        return getitem, ((_Sources(), self.value), 1)
+
+
+class _Sources:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _receive_sources, (dict(_read_sources),)
+
+
+def _receive_sources(sources: dict[Path, bytes]) -> None:
+    _sent_sources.update(sources)
 
 
 def load_file(path: Path) -> ModuleType:
@@ -72,7 +92,7 @@ def load_file(path: Path) -> ModuleType:
         if not path.is_file():
             beside = [file.name for file in path.parent.glob("*.py")]
             raise InputError(f"there is no file '{path}'. {suggest(path.name, beside)}")
-        source = path.read_bytes()
+        source = _read_sources[path] = path.read_bytes()
     digest = blake2b(bytes(path.absolute()) + source, digest_size=8).hexdigest()
     module_name = f"optiresp_user_{digest}"
     if module_name not in sys.modules:

@@ -49,6 +49,9 @@ class Method:
     metrics: list[str] = field(default_factory=lambda: ["accuracy"])  # what the search improves
     fitness: str = "complement"  # 1 - metric; or "inverse", 1 / metric
     validation: float = 0.2  # below 1, a share of the training part; from 2, inner folds
+    ensemble: int = 1  # average this many of the best trials
+    calibrate: bool = False
+    threshold: str | None = None  # the metric by which the decision threshold is chosen
     folds: int = 1  # outer splits in each repeat; in a benchmark study, the problems
     train_share: float | None = None  # set: each fold is a random split with this share
     split: str = "folds"  # or "official", "official-strict": the data's own, as one fold
@@ -64,3 +67,7 @@ class Method:
         """Equal for methods that are scored on the same test rows, and so can be paired."""
         altering = sorted(set(self.shortcuts) - {"select-on-test"})
         return (self.split, self.folds, self.train_share, *altering)
+
+
+def settings_of(part: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in part.items() if key != "name"}

@@ -18,7 +18,7 @@ class Results:
     trials
         A row a trial, sorted: method, repeat, fold, number, status (complete, failed, timed_out,
         pruned or infeasible), value (NaN unless complete), seconds, then a column a variable
-        (a vector's are `weights[0]`, `weights[1]`...). Then, where they apply: `value_1`... for
+        (a vector's are `weights[0]`, `weights[1]`...). Then, where they apply: `value_2`... for
         further objectives, and `reason`. A benchmark study keeps only the trials that improved
         on their run's best, with `value` as the error above the optimum, and no variables.
     runs

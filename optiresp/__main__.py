@@ -1,0 +1,3 @@
+from optiresp.cli import main
+
+main()

@@ -1,0 +1,67 @@
+"""`optiresp list`: every name that a study can use, each with a line on what it is."""
+
+import inspect
+import textwrap
+from collections.abc import Callable
+
+from optiresp.data import LAYOUTS, NAMED_SETS
+from optiresp.errors import InputError, suggest
+from optiresp.evaluation.metrics import METRICS
+from optiresp.features import FEATURE_SETS
+from optiresp.models import MODELS
+from optiresp.registry import Registry
+from optiresp.search.optimisers import OPTIMISERS
+from optiresp.study.method import SHORTCUTS
+from optiresp.study.shipped import shipped_studies
+from optiresp.study.yaml_file import read_document
+
+
+def _summaries(registry: Registry) -> dict[str, str]:
+    summaries = {}
+    for name in registry.names():
+        try:
+            part = registry.get(name)
+        except InputError as error:  # one broken plug-in must not hide the rest
+            summaries[name] = f"(unusable: {error})"
+            continue
+        summary = getattr(part, "summary", None)
+        summaries[name] = summary if isinstance(summary, str) else inspect.getdoc(part) or ""
+    return summaries
+
+
+def _studies() -> dict[str, str]:
+    files = shipped_studies().items()
+    return {name: read_document(path).content.get("description", "") for name, path in files}
+
+
+_KINDS: dict[str, Callable[[], dict[str, str]]] = {
+    "studies": _studies,
+    "optimisers": lambda: _summaries(OPTIMISERS),
+    "features": lambda: _summaries(FEATURE_SETS),
+    "models": lambda: _summaries(MODELS),
+    "data": lambda: _summaries(NAMED_SETS),
+    "layouts": lambda: _summaries(LAYOUTS),
+    "metrics": lambda: {name: metric.label for name, metric in METRICS.items()},
+    "shortcuts": lambda: SHORTCUTS,
+}
+
+
+def listing(kind: str | None, width: int) -> str:
+    wanted = kind and kind.lower().replace("optimizer", "optimiser")
+    if wanted and wanted not in _KINDS:
+        raise InputError(f"there is no kind '{kind}'. {suggest(kind, _KINDS)}")
+    sections = []
+    for title in [wanted] if wanted else _KINDS:
+        summaries = _KINDS[title]()
+        margin = max(map(len, summaries), default=0) + 4
+        lines = [
+            textwrap.fill(
+                summary.partition("\n")[0] or "-",
+                max(width, margin + 30),
+                initial_indent=f"  {name}".ljust(margin),
+                subsequent_indent=" " * margin,
+            )
+            for name, summary in summaries.items()
+        ]
+        sections.append("\n".join([title.capitalize(), *lines]))
+    return "\n\n".join(sections)

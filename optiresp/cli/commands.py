@@ -1,0 +1,234 @@
+"""The commands and their flags."""
+
+import json
+import shlex
+import shutil
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from optiresp import __version__
+from optiresp.errors import InputError
+
+if TYPE_CHECKING:
+    from optiresp.study.results import Results
+
+app = typer.Typer(
+    help="Compare optimisers, features and classifiers of respiratory sounds, by a sound protocol.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+Study = Annotated[str, Argument(metavar="STUDY", help="A study file, or a shipped study's name.")]
+Source = Annotated[str, Argument(metavar="NAME|PATH", help="A named data set, a folder or a file.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="A study's result folder.")]
+Data = Annotated[
+    str | None, Option(metavar="NAME|PATH", help="Use this data in place of the study's.")
+]
+Workers = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a core.")]
+Quick = Annotated[bool, Option("--quick", help="Use the study's smaller budget.")]
+Settings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="Change a key: dotted, with a YAML value."),
+]
+DataSettings = Annotated[
+    list[str] | None,
+    Option("--set", metavar="KEY=VALUE", help="An option, such as data.task=four-class."),
+]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"optiresp {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+@app.command()
+def run(
+    study: Study,
+    data: Data = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: results/<name>.")] = None,
+    workers: Workers = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    settings: Settings = None,
+    quick: Quick = False,
+    fresh: Annotated[
+        bool, Option("--fresh", help="Move former results aside; start again.")
+    ] = False,
+) -> None:
+    """Run a study, or go on with one that was stopped."""
+    from optiresp.workflow import run_study
+
+    results = run_study(
+        study,
+        data=data,
+        out=out,
+        workers=workers,
+        scheduler=scheduler,
+        settings=settings or (),
+        quick=quick,
+        fresh=fresh,
+    )
+    _print_results(results)
+    if results.data and results.data["synthetic"]:
+        real = "covid19-cough" if "cough" in results.data["name"] else "PATH"
+        print(
+            "\nThe data is synthetic, so these scores say nothing about real sounds. For real data:"
+            f"\n  optiresp run {shlex.quote(study)} --data {real} --out results/{results.name}-real"
+        )
+
+
+@app.command()
+def check(
+    study: Study,
+    data: Data = None,
+    settings: Settings = None,
+    workers: Workers = None,
+    quick: Quick = False,
+) -> None:
+    """Validate a study, summarise its data and estimate its time."""
+    from optiresp.cli.checking import check_study
+
+    check_study(study, data=data, settings=settings or [], workers=workers, quick=quick)
+
+
+@app.command("data")
+def audit(
+    source: Source,
+    as_json: Annotated[bool, Option("--json", help="Print the audit as JSON.")] = False,
+    settings: DataSettings = None,
+) -> None:
+    """Say what is in a data set, and what is wrong with it."""
+    from optiresp.data import describe, load
+    from optiresp.study.progress import showing_progress
+
+    options = _options_by_part(settings, "data")["data"]
+    with showing_progress() as progress:
+        summary = load(source, progress=progress, **options).summary()
+    print(json.dumps(summary, indent=2) if as_json else describe(summary))
+
+
+@app.command()
+def features(
+    name: Annotated[str, Argument(metavar="SET", help="A feature set, or file.py:name.")],
+    source: Source,
+    out: Annotated[Path, Option("-o", "--out", metavar="FILE.csv", help="Where to write.")],
+    settings: DataSettings = None,
+    workers: Workers = None,
+) -> None:
+    """Write a data set's features as a table, one row an item."""
+    from optiresp.cli.feature_table import write_feature_table
+
+    options = _options_by_part(settings, "data", "features")
+    write_feature_table({"name": name} | options["features"], source, options["data"], out, workers)
+
+
+@app.command()
+def report(folder: Folder) -> None:
+    """Rebuild a study's tables, figures and page. Nothing is trained."""
+    from optiresp.study.progress import showing_progress
+    from optiresp.workflow import rebuild_report
+
+    with showing_progress() as progress:
+        results = rebuild_report(folder)
+        progress.say(f"The report is {folder / 'report.html'}")
+    _print_results(results)
+
+
+@app.command()
+def predict(
+    folder: Folder,
+    files: Annotated[list[str], Argument(metavar="FILE...", help="Audio files, or a manifest.")],
+    trust: Annotated[bool, Option("--trust", help="Let the model's own Python code run.")] = False,
+) -> None:
+    """Classify recordings with a study's exported model. For research; not a medical device."""
+    from optiresp.spreadsheet import write_csv
+    from optiresp.study.exported import ExportedModel
+    from optiresp.study.progress import showing_progress
+
+    with showing_progress() as progress:
+        model = ExportedModel(folder, trust=trust)
+        if model.description["data"]["synthetic"]:
+            progress.notice("This model was trained on synthetic data.")
+        found = model.predict_files(files, progress)
+    write_csv(found.table, sys.stdout)
+    if found.left_out:
+        listed = "".join(f"\n  {file}: {reason}" for file, reason in found.left_out.items())
+        raise InputError(f"these have no prediction. Mend them or leave them out:{listed}")
+
+
+@app.command()
+def ui(port: Annotated[int, Option(min=1, max=65535, help="On 127.0.0.1.")] = 5000) -> None:
+    """Serve the MLflow UI for the studies run from this folder."""
+    from optiresp.study.tracking import serve_ui
+
+    serve_ui(port)
+
+
+@app.command("list")
+def list_parts(
+    kind: Annotated[
+        str | None, Argument(metavar="[KIND]", help="Only this kind, such as models.")
+    ] = None,
+) -> None:
+    """Show the studies, optimisers, features, models and data that there are."""
+    from optiresp.cli.catalogue import listing
+
+    print(listing(kind, _width()))
+
+
+@app.command()
+def init(
+    path: Annotated[Path, Argument(metavar="[FILE]", help="Where to write.")] = Path("study.yaml"),
+    objective: Annotated[
+        bool, Option("--objective", help="A study of your own function, not of a classifier.")
+    ] = False,
+) -> None:
+    """Write a commented study, and the JSON Schema that gives editors completion."""
+    from optiresp.cli.starter import write_starter
+
+    written = write_starter(path, objective=objective)
+    print(
+        f"Wrote {', '.join(map(str, written))}. Next: optiresp run {shlex.quote(str(written[0]))}"
+    )
+
+
+def _width() -> int:
+    return shutil.get_terminal_size((160, 24)).columns
+
+
+def _print_results(results: "Results") -> None:
+    from optiresp.report import console_text
+
+    print(console_text(results, _width()))
+
+
+def _options_by_part(settings: list[str] | None, *parts: str) -> dict[str, dict[str, Any]]:
+    """`--set data.task=binary` as in a study. A key with no such prefix is the last part's."""
+    from optiresp.study.overrides import assign, parse_setting
+
+    options: dict[str, dict[str, Any]] = {part: {} for part in parts}
+    for key, value in map(parse_setting, settings or ()):
+        part, dot, rest = key.partition(".")
+        if dot and part in parts:
+            assign(options[part], rest, value)
+        else:
+            assign(options[parts[-1]], key, value)
+    return options

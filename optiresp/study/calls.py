@@ -1,0 +1,39 @@
+"""What a worker does in a study without data. Its imports are light, so workers start at once."""
+
+from time import perf_counter
+from typing import Any
+
+from optiresp.registry import load_reference
+from optiresp.search.outcome import Outcome, evaluate
+from optiresp.study.executors import restart_clock
+from optiresp.study.method import Method
+
+
+def call_objective(method: Method, params: dict[str, Any], judge: Any) -> tuple[Outcome, list[str]]:
+    assert method.objective is not None
+    objective = load_reference(method.objective)
+    restart_clock()
+    return evaluate(objective, params, judge, len(method.directions)), []
+
+
+def solve_problem(method: Method, problem: dict[str, Any], seed: int) -> dict[str, Any]:
+    """A whole search. A test function costs less than a message, so trials stay in the worker."""
+    from optiresp.search.problems import solve
+
+    started = perf_counter()
+    trace = solve(
+        problem,
+        method.optimiser,
+        evaluations=method.evaluations,
+        population=method.population,
+        seed=seed,
+    )
+    numbers, errors = list(map(int, trace.numbers)), list(map(float, trace.errors))
+    return {
+        "best_value": errors[-1],
+        "best_number": numbers[-1],
+        "evaluations": int(trace.evaluations),
+        "search_seconds": perf_counter() - started,
+        "numbers": numbers,
+        "errors": errors,
+    }

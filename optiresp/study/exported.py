@@ -1,0 +1,198 @@
+"""An exported model, opened without running any pickled code."""
+
+import json
+import sys
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+from zipfile import BadZipFile
+
+import numpy as np
+import pandas as pd
+import skops.io
+from sklearn.base import BaseEstimator
+from sklearn.exceptions import InconsistentVersionWarning
+
+from optiresp import data
+from optiresp.data import Item
+from optiresp.errors import InputError, OptirespWarning
+from optiresp.registry import load_file
+from optiresp.study.executors import open_workers
+from optiresp.study.extraction import Progress, extract
+from optiresp.study.inputs import Inputs
+from optiresp.study.predictor import Predictor
+
+FORMAT_VERSION = 1
+DESCRIPTION = "model.json"
+PIPELINES = "pipelines.skops"
+
+# Estimators of these packages only hold data. Anything else must be named here.
+_TRUSTED_ESTIMATORS = (
+    "optiresp.models.",
+    "optiresp.evaluation.",
+    "sklearn.",
+    "imblearn.",
+    "hmmlearn.",
+)
+_TRUSTED_TYPES = {
+    "numpy.dtype",
+    "sklearn.ensemble._hist_gradient_boosting.predictor.TreePredictor",
+    "sklearn.feature_selection._univariate_selection.f_classif",
+    "sklearn.tree._tree.Tree",
+}
+
+
+@dataclass(frozen=True)
+class Predictions:
+    table: pd.DataFrame  # file, predicted, p_<class>...
+    left_out: dict[str, str]  # file: reason
+
+
+class ExportedModel:
+    """`folder` is a result folder or its model/. `trust` allows the user's own code in it to run."""
+
+    def __init__(self, folder: Path, *, trust: bool = False) -> None:
+        folder = folder if (folder / DESCRIPTION).is_file() else folder / "model"
+        self.description = about = _read_description(folder)
+        parts = [*about["method"]["features"], about["method"]["model"]]
+        own = [part["name"] for part in parts[:-1] if ":" in part["name"]]
+        own += [entry["copy"] for entry in about["code"]]
+        if own and not trust:
+            raise _untrusted(folder, own)
+        for entry in about["code"]:
+            copy = (folder / entry["copy"]).absolute()
+            sys.modules[entry["module"]] = load_file(copy)
+            for part in parts:
+                part["name"] = part["name"].replace(f"{entry['path']}:", f"{copy}:")
+        self.classes: list[str] = about["classes"]
+        self.inputs = Inputs(parts[:-1], about["method"]["sounds"], about["ready_columns"])
+        pipelines = _load_pipelines(folder, trust=trust)
+        self.predictor = Predictor(
+            pipelines, len(self.classes), about["calibration"], about["threshold"]
+        )
+
+    def predict_files(
+        self, files: Sequence[str | Path], progress: Progress = lambda *_: None
+    ) -> Predictions:
+        """Audio files or manifests; for a model of ready features, tables of them."""
+        if self.inputs.ready:
+            read = [data.unlabelled_table(Path(file), self.inputs.ready) for file in files]
+            names = [name for own, _ in read for name in own]
+            return Predictions(self.predict_rows(names, np.vstack([rows for _, rows in read])), {})
+        items = self._with_sounds(data.unlabelled(files))
+        with open_workers() as workers:
+            extracted = extract(items, [self.inputs], workers, progress)
+        names = [item.name for item in items if item.name not in extracted.left_out]
+        table = self.predict_rows(names, extracted.tables[self.inputs.key])
+        return Predictions(table, extracted.left_out)
+
+    def predict_rows(self, names: Sequence[Any], values: np.ndarray) -> pd.DataFrame:
+        if (kept := self.description["kept"]) is not None:
+            values = values[:, kept]
+        probabilities = np.empty((0, len(self.classes)))
+        if len(values):
+            probabilities = self.predictor.predict_proba(values)
+        predicted = np.array(self.classes, dtype=object)[self.predictor.decide(probabilities)]
+        by_class = {f"p_{name}": probabilities[:, at] for at, name in enumerate(self.classes)}
+        return pd.DataFrame({"file": list(names), "predicted": predicted, **by_class})
+
+    def predict(self, model_input: Any, params: Any = None) -> pd.DataFrame:
+        """For MLflow: paths, a frame with a `file` column, or a frame of the ready features."""
+        is_frame = isinstance(model_input, pd.DataFrame)
+        if is_frame and self.inputs.ready and "file" not in model_input:
+            values = model_input[list(self.inputs.ready)].to_numpy(dtype=float)
+            return self.predict_rows(model_input.index, values)
+        files = model_input["file"] if is_frame else np.ravel(model_input)
+        found = self.predict_files([str(file) for file in files])
+        for file, reason in found.left_out.items():
+            raise InputError(f"{file}: {reason}")
+        return found.table
+
+    def _with_sounds(self, items: list[Item]) -> list[Item]:
+        """A plain file has no sound of its own, so files fill the model's sounds in order."""
+        sounds = self.inputs.sounds
+        if any(len(item.clips) > 1 for item in items):
+            return items
+        if len(items) % len(sounds):
+            raise InputError(
+                f"this model joins {len(sounds)} sounds. Give each subject's files together, "
+                f"in this order: {', '.join(sounds)}."
+            )
+        clips = [next(iter(item.clips.values())) for item in items]
+        return [
+            replace(items[first], clips=dict(zip(sounds, clips[first:], strict=False)))
+            for first in range(0, len(items), len(sounds))
+        ]
+
+
+def _read_description(folder: Path) -> dict[str, Any]:
+    try:
+        description: dict[str, Any] = json.loads((folder / DESCRIPTION).read_bytes())
+        found = description["format_version"]
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(
+            f"there is no exported model in '{folder.parent}'. Give the result folder of a "
+            "finished classifier study that has a sound method and no `export: false`."
+        ) from None
+    except (ValueError, LookupError, TypeError):
+        raise _damaged(folder / DESCRIPTION) from None
+    if found > FORMAT_VERSION:
+        raise InputError(
+            f"'{folder}' has format version {found}, and this optiresp reads up to "
+            f"{FORMAT_VERSION}. Upgrade optiresp."
+        )
+    return description
+
+
+def _load_pipelines(folder: Path, *, trust: bool) -> list[Any]:
+    path = folder / PIPELINES
+    try:
+        unknown = skops.io.get_untrusted_types(file=path)
+    except (OSError, BadZipFile, ValueError, LookupError, TypeError):
+        raise _damaged(path) from None
+    if not trust and (strangers := [name for name in unknown if not _is_trusted(name)]):
+        raise _untrusted(folder, strangers)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        pipelines: list[Any] = skops.io.load(path, trusted=unknown)
+    if any(issubclass(warning.category, InconsistentVersionWarning) for warning in caught):
+        notice = (
+            f"The model was fitted with another scikit-learn; see {folder / 'requirements.txt'}."
+        )
+        warnings.warn(notice, OptirespWarning, stacklevel=2)
+    return pipelines
+
+
+def _is_trusted(name: str) -> bool:
+    if name in _TRUSTED_TYPES:
+        return True
+    module, _, attribute = name.rpartition(".")
+    if not name.startswith(_TRUSTED_ESTIMATORS) or "test" in module:
+        return False
+    try:
+        found = getattr(import_module(module), attribute)
+    except (ImportError, AttributeError):
+        return False
+    return isinstance(found, type) and issubclass(found, BaseEstimator)
+
+
+def _untrusted(folder: Path, names: list[str]) -> InputError:
+    return InputError(
+        f"the model in '{folder}' needs code that is not part of optiresp: {', '.join(names[:5])}. "
+        "If you made the model or trust whoever did, add --trust."
+    )
+
+
+def _damaged(path: Path) -> InputError:
+    return InputError(
+        f"'{path}' is damaged. Restore it, or remove its folder and run the study again: "
+        "only the model is refitted."
+    )
+
+
+def _load_pyfunc(path: str) -> ExportedModel:
+    """The name by which MLflow opens a model."""
+    return ExportedModel(Path(path))

@@ -1,0 +1,77 @@
+"""What a method's model is given: its feature sets for its sounds, joined, then narrowed."""
+
+import fnmatch
+import json
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from optiresp.errors import InputError, suggest
+from optiresp.features import FeatureSet, feature_set
+from optiresp.study.method import settings_of
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """The layout of one table. With no feature sets, it is the data's own ready `columns`."""
+
+    parts: Sequence[dict[str, Any]]
+    sounds: Sequence[str]
+    ready: Sequence[str] = ()
+
+    @cached_property
+    def key(self) -> str:
+        return json.dumps([self.parts, self.sounds], sort_keys=True)
+
+    @cached_property
+    def sets(self) -> list[FeatureSet]:
+        return [feature_set(part["name"], **settings_of(part)) for part in self.parts]
+
+    @cached_property
+    def rank(self) -> int:
+        """1 for columns; 2 for frames or an image."""
+        shapes = [features.shape for features in self.sets]
+        if len({shape[:-1] for shape in shapes}) > 1:
+            listed = " and ".join(map(str, shapes))
+            raise InputError(f"features of shapes {listed} cannot be joined. Give each a method.")
+        return len(shapes[0]) if shapes else 1
+
+    @cached_property
+    def columns(self) -> list[str]:
+        """The name of each column, as `sound:name` if there are several sounds."""
+        if not self.parts or self.rank > 1:
+            return list(self.ready)
+        by_set = [list(features.get_feature_names_out()) for features in self.sets]
+        uses = Counter(name for names in by_set for name in names)
+        names = [
+            name if uses[name] == 1 else f"{name}@{number + 1}"
+            for number, own in enumerate(by_set)
+            for name in own
+        ]
+        if len(self.sounds) < 2:
+            return names
+        return [f"{sound}:{name}" for sound in self.sounds for name in names]
+
+    def kept(self, patterns: Sequence[str]) -> np.ndarray | None:
+        """The positions of the columns that match, with or without their sound; None for all."""
+        if not patterns:
+            return None
+        if self.rank > 1:
+            raise InputError("frames and images have no columns to pick. Remove `columns`.")
+        keep = np.zeros(len(self.columns), dtype=bool)
+        for pattern in patterns:
+            rule = re.compile(f"(.*:)?(?:{fnmatch.translate(pattern)}|{re.escape(pattern)}$)")
+            matches = np.array([rule.match(name) is not None for name in self.columns])
+            if not matches.any():
+                raise InputError(f"no column matches '{pattern}'. {suggest(pattern, self.columns)}")
+            keep |= matches
+        return np.flatnonzero(keep)
+
+    def join(self, blocks: Sequence[Sequence[np.ndarray]]) -> np.ndarray:
+        """One array from a block for each sound and set. Sounds follow each other in time."""
+        return np.concatenate([np.concatenate(sets, axis=-1) for sets in blocks], axis=1)

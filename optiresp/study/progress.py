@@ -1,0 +1,104 @@
+"""Progress and notices on stderr: a bar on a terminal, an occasional line in a log."""
+
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Lock
+from time import monotonic
+from typing import Any
+
+from rich import progress as bars
+from rich.console import Console
+
+from optiresp.addresses import redact
+from optiresp.errors import OptirespWarning
+
+_SECONDS_TO_FIRST_LINE = 3
+_SECONDS_BETWEEN_LINES = 30
+
+
+def duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes >= 60:
+        return f"{minutes // 60} h {minutes % 60} min"
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+class Progress:
+    """One stage at a time. Call it with (stage, done, total), or `begin` and then `advance`."""
+
+    def __init__(self, *, quiet: bool = False) -> None:
+        self.console = Console(file=sys.stderr, quiet=quiet, highlight=False, soft_wrap=True)
+        self._noticed: set[str] = set()
+        self._lock = Lock()
+        self._bar: bars.Progress | None = None
+        self._stage = ""
+
+    def say(self, text: str) -> None:
+        self.console.print(redact(text), markup=False, emoji=False)
+
+    def notice(self, text: str) -> None:
+        with self._lock:
+            new = text not in self._noticed
+            self._noticed.add(text)
+        if new:
+            self.say(f"Note: {text}")
+
+    def __call__(self, stage: str, done: int, total: int) -> None:
+        if stage != self._stage:
+            self.begin(stage, total)
+        self.advance(done - self._done)
+
+    def begin(self, stage: str, total: int, done: int = 0) -> None:
+        self.end()
+        self._stage, self._total, self._done, self._done_before = stage, total, done, done
+        self._began = monotonic()
+        self._next_update = self._began + _SECONDS_TO_FIRST_LINE
+        if self.console.is_terminal:
+            self._next_update = self._began
+            columns = (stage, bars.BarColumn(), "{task.description}")
+            self._bar = bars.Progress(
+                *columns, console=self.console, transient=True, redirect_stdout=False
+            )
+            self._task = self._bar.add_task("", total=total, completed=done)
+            self._bar.start()
+
+    def advance(self, steps: int = 1) -> None:
+        self._done += steps
+        if self._done >= self._total:
+            self.end()
+        elif (now := monotonic()) >= self._next_update and self._done > self._done_before:
+            left = (now - self._began) * (self._total - self._done)
+            left /= self._done - self._done_before
+            state = f"{self._done:,} of {self._total:,}, about {duration(left)} left"
+            if self._bar:
+                self._bar.update(self._task, completed=self._done, description=state)
+            else:
+                self.say(f"{self._stage}: {state}")
+            self._next_update = now + (0.2 if self._bar else _SECONDS_BETWEEN_LINES)
+
+    def end(self) -> None:
+        if self._bar:
+            self._bar.stop()
+        self._bar, self._stage = None, ""
+
+
+@contextmanager
+def showing_progress(*, quiet: bool = False) -> Iterator[Progress]:
+    """A `Progress` that also shows our own warnings, each once, as notices."""
+    progress = Progress(quiet=quiet)
+    with warnings.catch_warnings():
+        show_other = warnings.showwarning
+
+        def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+            if issubclass(category, OptirespWarning) and not quiet:
+                progress.notice(str(message))
+            else:
+                show_other(message, category, *where, **more)
+
+        warnings.showwarning = show
+        try:
+            yield progress
+        finally:
+            progress.end()

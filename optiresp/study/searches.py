@@ -1,0 +1,21 @@
+"""A method's search, as the library's ask/tell driver."""
+
+from optiresp.registry import load_reference
+from optiresp.search import Search
+from optiresp.study.method import Method
+
+
+def open_search(method: Method, *, seed: int) -> Search:
+    assert method.optimiser is not None
+    return Search(
+        method.space,
+        method.optimiser,
+        evaluations=method.evaluations,
+        population=method.population,
+        seed=seed,
+        direction=method.directions if len(method.directions) > 1 else method.directions[0],
+        start=method.start,
+        constraints=[load_reference(reference) for reference in method.constraints],
+        patience=method.patience,
+        pruner=method.pruner,
+    )
