@@ -45,7 +45,12 @@ class Space(Mapping[str, Variable]):
         self.columns = list(self.scalars)
         self._vectors = [name for name in self if isinstance(self[name], Vector)]
         self._conditional = [name for name in self if self[name].when]
-        self.box = _make_box(list(self.scalars.values()), self._conditions())
+        self._conditions = {name: self._conditions_of(name) for name in self._conditional}
+        self.parents_first = self._order()
+        conditions = [
+            each for name in self.parents_first for each in self._conditions.get(name, ())
+        ]
+        self.box = _make_box(list(self.scalars.values()), tuple(conditions))
         self._decoder = _Decoder(list(self.scalars.values()))
 
     def __getitem__(self, name: str) -> Variable:
@@ -82,6 +87,22 @@ class Space(Mapping[str, Variable]):
             elif name in flat:
                 params[name] = flat[name]
         return params
+
+    def columns_of(self, name: str) -> list[str]:
+        return self.columns[self._span(name)]
+
+    def is_active(self, name: str, params: Mapping[str, Any]) -> bool:
+        """Whether the conditions of `name` hold, given the active variables on which it depends."""
+        for condition in self._conditions.get(name, ()):
+            key = self.columns[condition.parent]
+            if key not in params:
+                return False
+            parent, value = self.scalars[key], params[key]
+            if (
+                parent.position(value) if isinstance(parent, Choice) else value
+            ) not in condition.values:
+                return False
+        return True
 
     def copy_params(self, params: Params) -> Params:
         """A copy that an objective may change freely."""
@@ -147,10 +168,9 @@ class Space(Mapping[str, Variable]):
         slot = self._slots[name]
         return slot if isinstance(slot, slice) else slice(slot, slot + 1)
 
-    def _conditions(self) -> tuple[Condition, ...]:
-        """Every `when`, parents before their children."""
-        conditions = {name: self._conditions_of(name) for name in self._conditional}
-        parents = {name: list(self[name].when or ()) for name in conditions}
+    def _order(self) -> list[str]:
+        """The names as given, but with the conditional ones last, each after its parents."""
+        parents = {name: list(self[name].when or ()) for name in self._conditional}
         try:
             order = list(TopologicalSorter(parents).static_order())
         except CycleError as error:
@@ -159,7 +179,8 @@ class Space(Mapping[str, Variable]):
                 f"the conditions form a circle: {' > '.join(cycle)}. Remove one.",
                 (cycle[0], "when"),
             ) from None
-        return tuple(condition for name in order for condition in conditions.get(name, ()))
+        always = [name for name in self if name not in parents]
+        return always + [name for name in order if name in parents]
 
     def _conditions_of(self, name: str) -> list[Condition]:
         when = self[name].when
