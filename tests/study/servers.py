@@ -96,6 +96,18 @@ class DaskCluster:
             server.close()
 
 
+class MlflowServer(Server):
+    """`mlflow server` on the store in `folder`, serving artifacts too."""
+
+    def __init__(self, folder, port):
+        self.address = f"http://127.0.0.1:{port}"
+        options = ("--host", "127.0.0.1", "--port", port, "--workers", 1)
+        store = ("--backend-store-uri", "sqlite:///mlflow.db")
+        quiet = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_DISABLE_TELEMETRY": "true"}
+        super().__init__(folder, "-m", "mlflow", "server", *options, *store, **quiet)
+        self.wait_for("Uvicorn running")
+
+
 @pytest.fixture(scope="module")
 def dask_cluster(tmp_path_factory):
     """Two workers of one thread. A test that calls `.workers[i].kill()` should `.add_worker()`."""

@@ -44,11 +44,13 @@ class _Process:
     def __init__(self) -> None:
         # A fixed hash seed gives sets of strings the same order in every worker.
         defaults = {"PYTHONHASHSEED": "0", "TF_CPP_MIN_LOG_LEVEL": "3"}
+        # Not a plain copy, which fails if another thread removes a variable meanwhile.
+        inherited = {key: text for key in os.environ if (text := os.getenv(key)) is not None}
         self.child = Tethered(
             [sys.executable, "-c", _START, *map(str, sys.path)],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**defaults, **os.environ, **dict.fromkeys(_THREAD_VARIABLES, "1")},
+            env={**defaults, **inherited, **dict.fromkeys(_THREAD_VARIABLES, "1")},
         )
         self._requests = cast(IO[bytes], self.child.process.stdin)
         self._replies = cast(IO[bytes], self.child.process.stdout)

@@ -1,0 +1,155 @@
+"""Opening MLflow's store: quietly, without long retries, and safely when it is new."""
+
+import logging
+import os
+import shutil
+import sqlite3
+import sys
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock
+
+from optiresp.addresses import protect, redact
+from optiresp.errors import InputError
+from optiresp.storage import cache_folder, replacing
+
+DEFAULT_URI = "sqlite:///mlflow.db"
+_SQLITE = "sqlite:///"
+_WAY_OUT = "or turn tracking off with --set tracking.enabled=false"
+_GREETING_SECONDS = 5
+_REQUEST_SECONDS = 30
+
+
+def tracking_uri() -> str:
+    """Where runs go. A SQLite path is made absolute, since MLflow caches its stores by URI."""
+    # Read when MLflow is imported, here or in the server that `optiresp ui` starts.
+    os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
+    os.environ.setdefault("MLFLOW_DISABLE_AGENT_HINT", "true")
+    mlflow = sys.modules.get("mlflow")
+    if mlflow and mlflow.is_tracking_uri_set():  # the caller may have used set_tracking_uri
+        uri = str(mlflow.get_tracking_uri())
+    else:
+        uri = os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI
+    protect(uri)
+    path = sqlite_file(uri)
+    if path and not set("%?") & set(str(path)):  # those two have a meaning in a URI
+        return _SQLITE + path.as_posix()
+    return uri
+
+
+def sqlite_file(uri: str) -> Path | None:
+    path = uri.removeprefix(_SQLITE)
+    plain = uri.startswith(_SQLITE) and path not in ("", ":memory:") and not set("%?") & set(path)
+    return Path(path).absolute() if plain else None
+
+
+def is_server(uri: str) -> bool:
+    return uri.lower().startswith(("http://", "https://", "databricks"))
+
+
+def _is_folder(uri: str) -> bool:
+    return uri.startswith("file:") or ("://" not in uri and not is_server(uri))
+
+
+@contextmanager
+def quietly(uri: str, *, timeout: int = _REQUEST_SECONDS) -> Iterator[None]:
+    """Silence MLflow, which would also retry a lost server for minutes; then put all back."""
+    import mlflow  # Importing it sets its logger's level.
+
+    wanted = {
+        "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+        "MLFLOW_HTTP_REQUEST_TIMEOUT": str(timeout),
+        "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
+        "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
+    }
+    added = [name for name in wanted if name not in os.environ] if is_server(uri) else []
+    logger = logging.getLogger(mlflow.__name__)
+    level = logger.level
+    os.environ.update({name: wanted[name] for name in added})
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)
+        for name in added:
+            os.environ.pop(name, None)
+
+
+def open_client(uri: str) -> Any:
+    """A client of a store that answers.
+
+    InputError means that the store can never work; any other error, that it may later.
+    """
+    with quietly(uri, timeout=_GREETING_SECONDS):
+        from mlflow import MlflowClient
+        from sqlalchemy import create_engine
+        from sqlalchemy.exc import OperationalError
+
+        remote_database = uri.startswith(("postgresql", "mysql", "mssql"))
+        try:
+            if path := sqlite_file(uri):
+                return _open_sqlite(uri, path)
+            if remote_database:
+                # MLflow would try a database that is down for nearly two minutes.
+                engine = create_engine(uri)
+                engine.connect().close()
+                engine.dispose()
+            client = MlflowClient(uri)
+        except Exception as error:
+            if remote_database and isinstance(error, OperationalError):
+                raise
+            raise _refusal(uri, error) from None
+        client.search_experiments(max_results=1)
+        return client
+
+
+def _refusal(uri: str, error: Exception) -> InputError:
+    if _is_folder(uri):
+        return InputError(
+            f"MLflow refuses a plain folder as its tracking URI, and '{redact(uri)}' is one. Set "
+            f"MLFLOW_TRACKING_URI to a database, such as {DEFAULT_URI}, or to a server, such as "
+            f"http://HOST:5000; or unset it; {_WAY_OUT}."
+        )
+    return InputError(
+        f"MLflow cannot use the tracking URI {redact(uri)}: {redact(str(error)).rstrip('. ')}. "
+        f"Mend that, or set MLFLOW_TRACKING_URI to another store, {_WAY_OUT}."
+    )
+
+
+def _open_sqlite(uri: str, path: Path) -> Any:
+    from mlflow import MlflowClient
+
+    # Two studies may start at once, and both would add the default experiment.
+    with FileLock(cache_folder("mlflow") / "lock"):
+        if not path.exists() or not path.stat().st_size:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(path) as scratch:
+                shutil.copyfile(_empty_database(), scratch)
+        # MLflow would retry a file that it cannot open, as it does a remote database.
+        with closing(sqlite3.connect(path, timeout=_REQUEST_SECONDS)) as database:
+            database.execute("PRAGMA schema_version")
+        return MlflowClient(uri)
+
+
+def _empty_database() -> Path:
+    """A cached store with no rows.
+
+    MLflow's migrations take seconds, and if killed halfway they leave a file that it refuses.
+    """
+    import mlflow
+
+    template = cache_folder("mlflow") / f"empty-{mlflow.__version__}.db"
+    if not template.exists():
+        with replacing(template) as scratch:
+            migrated = scratch.with_suffix(".migrated")
+            mlflow.MlflowClient(_SQLITE + migrated.as_posix())
+            shutil.copyfile(migrated, scratch)  # Windows cannot rename a file that is open.
+            with closing(sqlite3.connect(scratch)) as database, database:
+                # Its row holds this folder's path; MLflow adds it again wherever it is missing.
+                database.execute("DELETE FROM experiments")
+            with suppress(OSError):
+                migrated.unlink()
+    return template

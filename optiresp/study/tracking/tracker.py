@@ -1,0 +1,161 @@
+"""The study's side of tracking. Whatever happens to MLflow, the study goes on."""
+
+import getpass
+import os
+import re
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from itertools import takewhile
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+from optiresp.addresses import redact
+from optiresp.errors import InputError, OptirespWarning
+from optiresp.study.tracking import store
+from optiresp.study.tracking.entries import NAME_LENGTH, as_text, digest
+
+if TYPE_CHECKING:
+    from optiresp.study.results import Results
+    from optiresp.study.tracking.mirror import Mirror
+
+Status = Literal["running", "finished", "interrupted", "failed"]
+_STATUS = {
+    "running": "RUNNING",
+    "finished": "FINISHED",
+    "interrupted": "KILLED",
+    "failed": "FAILED",
+}
+_SECONDS_BETWEEN_SYNCS = 30.0
+
+
+class Tracker:
+    """Mirrors a study in MLflow. `settings` may hold `enabled`, `experiment` and `trial_runs`."""
+
+    def __init__(self, settings: dict[str, Any]) -> None:
+        self._enabled = settings.get("enabled", True)
+        self._experiment = settings.get("experiment") or os.environ.get("MLFLOW_EXPERIMENT_NAME")
+        self._trial_runs = bool(settings.get("trial_runs"))
+        self._uri = store.tracking_uri() if self._enabled else ""
+        self._client: Any = None
+        self._mirrors: dict[str, Mirror] = {}
+        self._giving_way = threading.Event()  # cuts the background's sync short
+        self._status: Status = "finished"
+        self._warned = False
+
+    def check(self) -> None:
+        """Raise InputError for a store that cannot work; only warn of one that is out of reach."""
+        if self._enabled:
+            try:
+                self._client = store.open_client(self._uri)
+            except InputError:
+                raise
+            except Exception as error:
+                self._note_failure(error)
+
+    @contextmanager
+    def following(self, read: Callable[[], "Results"]) -> Iterator[None]:
+        """Sync in the background during the block, for no more than a twentieth of the time."""
+
+        def follow() -> None:
+            pause = 0.0
+            while not self._giving_way.wait(pause):
+                began = time.monotonic()
+                self.sync(read(), status="running")
+                pause = max(_SECONDS_BETWEEN_SYNCS, 20 * (time.monotonic() - began))
+
+        follower = threading.Thread(target=follow, name="tracking", daemon=True)
+        if self._enabled:
+            follower.start()
+        try:
+            yield
+        finally:
+            self._giving_way.set()
+            if follower.is_alive():
+                follower.join()
+            self._giving_way.clear()
+
+    def sync(self, results: "Results", *, status: Status) -> None:
+        """Write whatever MLflow lacks of `results`."""
+        if self._enabled:
+            self._status = status
+            self._attempt(results, lambda mirror: self._write(mirror, results))
+
+    def log_model(self, results: "Results", folder: Path) -> None:
+        """Make the MLflow model in `folder` a logged model of the study's run."""
+        from optiresp.study.tracking import labels
+
+        def log(mirror: "Mirror") -> None:
+            if mirror.status is None:
+                self._write(mirror, results)
+            mirror.log_model(
+                folder,
+                name=re.sub(r"""[/:.%"']""", "_", labels.study_name(results)),
+                # The winner can change only when the methods or the repeats do.
+                edition=digest(sorted(method.name for method in results.methods), results.repeats),
+                tags=labels.data_tags(results),
+            )
+
+        if self._enabled:
+            self._attempt(results, log)
+
+    def _write(self, mirror: "Mirror", results: "Results") -> None:
+        from optiresp.study.tracking.plan import plan_runs
+
+        status = _STATUS[self._status]
+        if status == "RUNNING" and results.complete and mirror.status == "FINISHED":
+            return  # A finished study has been launched again.
+        # Whoever pressed Ctrl-C should not wait for trial runs; the next launch adds them.
+        trial_runs = self._trial_runs and status != "KILLED"
+        plans = plan_runs(results, status, trial_runs=trial_runs)
+        written = mirror.write(takewhile(lambda _: not self._giving_way.is_set(), plans))
+        if not self._giving_way.is_set():
+            mirror.close_others(written)
+
+    def _attempt(self, results: "Results", action: Callable[["Mirror"], None]) -> None:
+        # Taken out first, so that a mirror which was interrupted is never trusted again.
+        mirror = self._mirrors.pop(results.identity, None)
+        try:
+            self._client = self._client or store.open_client(self._uri)
+            with store.quietly(self._uri):
+                mirror = mirror or self._open_mirror(results)
+                action(mirror)
+        except Exception as error:
+            self._note_failure(error)
+        else:
+            self._mirrors[results.identity] = mirror
+
+    def _open_mirror(self, results: "Results") -> "Mirror":
+        from optiresp.study.tracking.mirror import Mirror
+
+        user = ""
+        with suppress(KeyError, OSError):  # a container's user may have no name
+            user = getpass.getuser()
+        return Mirror(
+            self._client,
+            experiment=as_text(self._experiment or results.name, NAME_LENGTH),
+            identity=results.identity,
+            # Not the host's name: a cluster may resume a study on another node.
+            folder=digest(user, str(results.folder.resolve())),
+        )
+
+    def _note_failure(self, error: Exception) -> None:
+        self._client = None
+        if not self._warned:
+            self._warned = True
+            warnings.warn(
+                f"MLflow at {redact(self._uri)} cannot be reached or written ({_cause(error)}). "
+                "The study and its files are not affected. Run the same command again when "
+                "MLflow is back, and it fills in the missing runs.",
+                OptirespWarning,
+                stacklevel=2,
+            )
+
+
+def _cause(error: BaseException) -> str:
+    """The innermost error: "Connection refused", not the page of text wrapped around it."""
+    while inner := error.__cause__ or (not error.__suppress_context__ and error.__context__):
+        error = inner
+    return as_text(" ".join(str(error).split()) or type(error).__name__, 200)
