@@ -103,3 +103,10 @@ def content_digest(items: Sequence[Item], table: np.ndarray | None) -> str:
     if table is not None:
         digest.update(np.ascontiguousarray(table, dtype="<f8").data)
     return digest.hexdigest()[:32]
+
+
+def excerpt_name(recording: str, start: float | None, end: float | None) -> str:
+    """`a.wav@0.5-2.25` for a part of a recording, and its own name for the whole."""
+    if start is None and end is None:
+        return recording
+    return f"{recording}@{start or 0:.10g}-{'end' if end is None else format(end, '.10g')}"

@@ -26,5 +26,10 @@ NAMED_SETS = Registry(
     "optiresp.data",
     {
         "synthetic-cough": "optiresp.data.synthetic.cough:SET",
+        "synthetic-lung": "optiresp.data.synthetic.lung:SET",
+        "breast-cancer": "optiresp.data.shipped_tables:BREAST_CANCER",
+        "wine": "optiresp.data.shipped_tables:WINE",
+        "iris": "optiresp.data.shipped_tables:IRIS",
+        "digits": "optiresp.data.shipped_tables:DIGITS",
     },
 )

@@ -156,7 +156,7 @@ def _about_split(items: Sequence["Item"]) -> Iterable[str]:
         shown = ", ".join(both[:5]) + (", ..." if len(both) > 5 else "")
         yield (
             f"{kind} on both sides of the given split: {len(both):,} ({shown}). "
-            "Use 'split: strict' in the study to keep each on one side."
+            "Use 'split: official-strict' in the study to keep each on one side."
         )
 
 

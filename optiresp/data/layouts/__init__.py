@@ -7,5 +7,6 @@ LAYOUTS = Registry(
     "optiresp.layouts",
     {
         "covid19-cough": "optiresp.data.layouts.covid19_cough:LAYOUT",
+        "sprsound": "optiresp.data.layouts.sprsound:LAYOUT",
     },
 )

@@ -1,5 +1,6 @@
 """synthetic-cough: subjects who cough, breathe and hold a vowel, in two overlapping classes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -16,7 +17,7 @@ from optiresp.data.threads import Progress
 from optiresp.storage import cache_folder
 
 # Raise this whenever the sound changes, so that cached files are not reused.
-VERSION = 1
+VERSION = 2
 RATE = 16_000
 TAKES = 3
 # The classes' means differ by this many standard deviations in each of four traits.
@@ -33,7 +34,7 @@ class Subject:
     """The last four fields are standard scores, and all that the label affects."""
 
     pitch: float
-    formants: np.ndarray
+    formants: list[float]
     wetness: float
     dullness: float
     slowness: float
@@ -50,7 +51,7 @@ class Subject:
         jitter = studio.noise(samples, RATE, lambda hz: 1 / (1 + (hz / 40) ** 2), rng)
         cycles = np.cumsum(self.pitch * rng.uniform(0.9, 1.1) * (1 + 0.02 * rough * jitter)) / RATE
         pulses = np.diff(np.floor(cycles), prepend=0)
-        source = (pulses - pulses.mean()) / pulses.std() + 0.2 * rough * rng.normal(size=samples)
+        source = (pulses - pulses.mean()) / pulses.std() + 0.7 * rough * (rng.random(samples) - 0.5)
         voiced = studio.filtered(source, RATE, self.tract)
         return voiced / voiced.std()
 
@@ -60,8 +61,8 @@ def _cough(subject: Subject, rng: Generator) -> np.ndarray:
     signal = np.zeros(int(rng.uniform(1.8, 2.6) * RATE))
     at = rng.uniform(0.1, 0.3)
     for _ in range(rng.integers(2, 4)):
-        middle = 0.15 * np.exp(0.25 * subject.slowness + rng.normal(0, 0.15))
-        time = np.arange(int((middle + 0.2) * RATE)) / RATE
+        middle = 0.15 * math.exp(0.25 * subject.slowness + rng.normal(0, 0.15))
+        time = np.arange(int((middle + 0.2) * RATE), dtype=np.float32) / RATE
         explosive = np.minimum(time / 0.005, 1) * np.exp(-time / 0.03)
         intermediate = 0.35 * np.minimum(time / 0.04, 1) * np.exp(-((time / middle) ** 2))
         voiced = 0.4 * np.exp(-0.3 * subject.hoarseness - ((time - middle - 0.08) / 0.035) ** 2)
@@ -106,7 +107,7 @@ def _record(
     )
     traits = own.normal(SEPARATION * (positive - 0.5), 1, 4) + rng.normal(0, 0.3, 4)
     formants = np.array([550, 1500, 2600]) * np.exp(own.normal(0, 0.07) + own.normal(0, 0.04, 3))
-    subject = Subject(own.uniform(110, 240), formants, *traits)
+    subject = Subject(own.uniform(110, 240), formants.tolist(), *traits.tolist())
     return device.record(SOUNDS[sound](subject, rng), RATE, rng.uniform(15, 35), rng), device.rate
 
 

@@ -27,9 +27,14 @@ class Device:
 
     def record(self, signal: np.ndarray, rate: int, snr_db: float, rng: Generator) -> np.ndarray:
         colour = rng.uniform(0.2, 0.8)
-        room = noise(len(signal), rate, lambda hz: (hz + 50) ** -colour, rng)
-        heard = signal + room * signal.std() * 10 ** (-snr_db / 20)
-        heard = resample(filtered(heard, rate, band(self.low, self.high)), rate, self.rate)
+        size = _fast_size(len(signal))
+        hz = _frequencies(size, rate)
+        room = _noise_spectrum((hz + 50) ** -colour, rng) * float(
+            signal.std() / 10 ** (snr_db / 20)
+        )
+        spectrum = np.fft.rfft(signal.astype(np.float32), size, norm="ortho") + room
+        heard = np.fft.irfft(spectrum * band(self.low, self.high)(hz))[: len(signal)]
+        heard = resample(heard, rate, self.rate)
         return heard * rng.uniform(0.3, 0.9) / np.abs(heard).max()
 
 
@@ -39,19 +44,39 @@ def generator(seed: int, *purpose: str | int) -> Generator:
 
 def band(low: float, high: float) -> Gain:
     """The magnitude response of second-order Butterworth high-pass and low-pass filters."""
-    return lambda hz: (hz / low) ** 2 / np.sqrt((1 + (hz / low) ** 4) * (1 + (hz / high) ** 4))
+
+    def gain(hz: np.ndarray) -> np.ndarray:
+        above, below = (hz / low) ** 2, (hz / high) ** 2
+        return above / np.sqrt((1 + above**2) * (1 + below**2))
+
+    return gain
 
 
 def filtered(signal: np.ndarray, rate: int, gain: Gain) -> np.ndarray:
-    size = 1 << len(signal).bit_length()
-    spectrum = np.fft.rfft(signal, size) * gain(np.fft.rfftfreq(size, 1 / rate))
+    size = _fast_size(len(signal))
+    spectrum = np.fft.rfft(signal.astype(np.float32), size) * gain(_frequencies(size, rate))
     return np.fft.irfft(spectrum)[: len(signal)]
 
 
 def noise(samples: int, rate: int, gain: Gain, rng: Generator) -> np.ndarray:
-    """Gaussian noise of unit power, with its spectrum shaped by `gain`."""
-    shaped = filtered(rng.standard_normal(samples), rate, gain)
-    return shaped / shaped.std()
+    """Noise of unit power, with its spectrum shaped by `gain`."""
+    spectrum = _noise_spectrum(gain(_frequencies(_fast_size(samples), rate)), rng)
+    return np.fft.irfft(spectrum, norm="ortho")[:samples]
+
+
+def _noise_spectrum(gains: np.ndarray, rng: Generator) -> np.ndarray:
+    # Uniform draws cost less than normal ones, and the inverse transform makes them Gaussian.
+    draws = (rng.random(2 * len(gains), np.float32) - 0.5).view(np.complex64)
+    return draws * (gains * float(np.sqrt(6 / np.mean(gains**2))))
+
+
+def _fast_size(samples: int) -> int:
+    step = 1 << samples.bit_length() - 3
+    return step * (samples // step + 1)
+
+
+def _frequencies(size: int, rate: int) -> np.ndarray:
+    return np.arange(size // 2 + 1, dtype=np.float32) * (rate / size)
 
 
 def crackle(rate: int, hz: float) -> np.ndarray:
