@@ -52,6 +52,15 @@ MODELS = Registry(
         "rusboost": "optiresp.models.boosting:RUSBOOST",
         "subspace-discriminant": "optiresp.models.subspace:DISCRIMINANT",
         "subspace-knn": "optiresp.models.subspace:KNN",
+        "naive-bayes": "optiresp.models.bayes:NAIVE",
+        "bayes-net": "optiresp.models.bayes:NETWORK",
+        "decision-table": "optiresp.models.decision_table:MODEL",
+        "mcdm": "optiresp.models.mcdm:MODEL",
+        "gmm-ubm": "optiresp.models.generative:GMM_UBM",
+        "hmm": "optiresp.models.generative:HMM",
+        "cnn": "optiresp.models.images.cnn:FRAMES",
+        "image-cnn": "optiresp.models.images.cnn:IMAGES",
+        "resnet50": "optiresp.models.images.transfer:MODEL",
     },
 )
 

@@ -72,6 +72,24 @@ class Classifier(ClassifierMixin, BaseEstimator):
         return {"dtype": np.float32, "allow_nd": True}
 
 
+class FrameClassifier(Classifier):
+    """Takes (items, time, coefficients), and standardises each coefficient by the training rows."""
+
+    _rank = 2
+
+    def _training_items(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        items, labels = self._training_rows(X, y)
+        self.mean_ = items.mean(axis=(0, 1), dtype=float).astype(np.float32)
+        centred = items - self.mean_
+        variance = np.einsum("itc,itc->c", centred, centred, dtype=float) / centred[..., 0].size
+        self.scale_ = np.where(variance > 0, np.sqrt(variance), 1).astype(np.float32)
+        centred /= self.scale_
+        return centred, labels
+
+    def _items(self, X: ArrayLike) -> np.ndarray:
+        return (self._rows(X) - self.mean_) / self.scale_
+
+
 @contextmanager
 def noting_iteration_limit(model: str) -> Iterator[None]:
     """Turn a solver's warnings that it stopped early into one notice in the user's terms."""

@@ -1,0 +1,107 @@
+"""The transfer-learning classifier of Sangle and Gaikwad (2023): a head on a frozen ResNet-50."""
+
+from pathlib import Path
+from typing import ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.preprocessing import StandardScaler
+
+from optiresp.errors import InputError
+from optiresp.models.base import Model
+from optiresp.models.fitting import COUNT, Classifier
+from optiresp.models.images.checkpoint import digest, is_hub_name, locate
+from optiresp.models.images.cnn import TRAINING, fit_stack
+from optiresp.models.images.layers import Stack
+from optiresp.models.images.resnet import embed
+from optiresp.models.spaces import floats, integers
+
+
+class ResNet50(Classifier):
+    """Layers of `units`, a quarter and a sixteenth of it, on the backbone's standardised outputs.
+
+    `weights` is a name on Hugging Face, a folder, or a safetensors file. `oversample` applies
+    SMOTE to the backbone's outputs; on images, it would make new ones for the backbone in every
+    fold.
+    """
+
+    _rank = 2
+    _parameter_constraints: ClassVar = {
+        "weights": [str, Path],
+        "units": [COUNT],
+        "oversample": ["boolean"],
+        **TRAINING,
+    }
+
+    def __init__(
+        self,
+        *,
+        weights: str = "microsoft/resnet-50",
+        units: int = 1024,
+        oversample: bool = False,
+        dropout: float = 0.25,
+        epochs: int = 50,
+        batch_size: int = 125,
+        learning_rate: float = 1e-4,
+        random_state: int | None = None,
+    ) -> None:
+        self.weights = weights
+        self.units = units
+        self.oversample = oversample
+        self.dropout = dropout
+        self.epochs = epochs
+        self.batch_size = batch_size
+        self.learning_rate = learning_rate
+        self.random_state = random_state
+
+    def _validate_params(self) -> None:
+        super()._validate_params()
+        if not is_hub_name(str(self.weights)):
+            locate(str(self.weights))
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        images, labels = self._training_rows(X, y)
+        file = locate(str(self.weights))
+        self.digest_ = digest(file)
+        outputs = embed(images, file)
+        self.scaler_ = StandardScaler().fit(outputs)
+        rows = self.scaler_.transform(outputs)
+        if self.oversample:
+            rows, labels = self._oversampled(rows, labels)
+        self.head_ = fit_stack(self, self._stack(), rows, labels)
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        images = self._rows(X)
+        file = locate(str(self.weights))
+        if digest(file) != self.digest_:
+            raise InputError(
+                f"'{self.weights}' no longer holds the weights that this model was trained on "
+                f"(SHA-256 {self.digest_}). Restore them, or train the model again."
+            )
+        return self._stack().probabilities(self.head_, self.scaler_.transform(embed(images, file)))
+
+    def _stack(self) -> Stack:
+        units = (self.units, max(self.units // 4, 4), max(self.units // 16, 4))
+        return Stack(units=units, dropout=self.dropout)
+
+    def _oversampled(self, rows: np.ndarray, labels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        from imblearn.over_sampling import SMOTE, RandomOverSampler
+
+        neighbours = min(5, int(np.bincount(labels).min()) - 1)
+        sampler = SMOTE(k_neighbors=neighbours) if neighbours else RandomOverSampler()
+        return sampler.set_params(random_state=self.random_state).fit_resample(rows, labels)
+
+
+MODEL = Model(
+    ResNet50,
+    "A dense head on ResNet-50, frozen with its ImageNet weights.",
+    {
+        "units": integers(64, 1024, log=True),
+        "dropout": floats(0.0, 0.7),
+        "learning_rate": floats(1e-5, 3e-3, log=True),
+        "epochs": integers(2, 50, log=True),
+    },
+    standardise=False,
+    dimensions=(2,),
+)
