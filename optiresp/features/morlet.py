@@ -41,14 +41,20 @@ def mean_powers(
         # Inverting only the wavelet's own band gives the same magnitudes at fewer instants.
         low = max(0, int(size * frequency * (1 - half_width)))
         high = min(len(spectrum), int(size * frequency * (1 + half_width)) + 2)
-        band = spectrum[low:high] * _response(np.arange(low, high) / size, frequency, bandwidth)
+        at = np.arange(low, high, dtype=np.float32) / size
+        band = spectrum[low:high] * _response(at, float(frequency), bandwidth)
         instants = fft.next_fast_len(max(len(band), 4 * rows * size // len(signal)))
         step = size / instants
-        energy = np.zeros(instants + 1)
-        np.cumsum(power(fft.ifft(band, instants)), dtype=float, out=energy[1:])
-        so_far = np.interp(edges / step + 0.5, np.arange(instants + 1), energy)
-        powers[:, column] = np.diff(so_far) / step / (len(signal) / rows)
+        energies = _span_sums(power(fft.ifft(band, instants)), edges / step + 0.5)
+        powers[:, column] = energies / step / (len(signal) / rows)
     return powers
+
+
+def _span_sums(values: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """Sums between edges over 1 apart. A value that an edge cuts is shared by its two sides."""
+    edges = np.clip(edges, 0, len(values) - 1)
+    cut = edges.astype(int)
+    return np.add.reduceat(values, cut)[:-1] + np.diff((edges - cut) * values[cut])
 
 
 def _margin(lowest_frequency: float, bandwidth: float) -> int:
@@ -58,7 +64,8 @@ def _margin(lowest_frequency: float, bandwidth: float) -> int:
 def _response(at: np.ndarray, frequency: float, bandwidth: float) -> np.ndarray:
     exponent = np.pi**2 * bandwidth * (at / frequency - 1) ** 2
     # Zero far out, where subnormal numbers would slow every later step.
-    return np.where(exponent < 30, np.exp(-exponent) / np.sqrt(frequency), 0).astype(np.float32)
+    gains = np.exp(-np.minimum(exponent, 30)) * (exponent < 30)
+    return (gains / frequency**0.5).astype(np.float32, copy=False)
 
 
 @lru_cache(maxsize=16)

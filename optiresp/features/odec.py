@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise, product
+from typing import ClassVar
 
 import numpy as np
 from scipy.signal import find_peaks, peak_widths
@@ -122,6 +123,8 @@ class Spectral(Decomposed):
 class Statistical(Decomposed):
     """Six statistics of the samples of the EMCD components (Awais et al. 2023)."""
 
+    version: ClassVar[int] = 2
+
     def columns(self) -> list[str]:
         statistics = ("mean", "median", "std", "variance", "min", "max")
         return [f"statistical_{part}_{name}" for part, name in product(COMPONENTS, statistics)]
@@ -129,7 +132,7 @@ class Statistical(Decomposed):
     def describe(self, components: Components) -> np.ndarray:
         return np.ravel(
             [
-                [x.mean(), np.median(x), x.std(), framing.decibels(x.var()), x.min(), x.max()]
+                [x.mean(), np.median(x), x.std(), x.var(), x.min(), x.max()]
                 for x in components.signals
             ]
         )
