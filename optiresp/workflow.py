@@ -1,9 +1,8 @@
 """A study from its file to its report: the steps of `optiresp run`, in order."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
-from threading import Event, Thread
 from time import monotonic
 from typing import Any
 
@@ -20,8 +19,6 @@ from optiresp.study.record import read_results, write_record
 from optiresp.study.results import Results
 from optiresp.study.session import Session
 from optiresp.study.tracking import Tracker
-
-_SECONDS_BETWEEN_SYNCS = 30
 
 
 def run_study(
@@ -83,8 +80,13 @@ def _write_views(results: Results) -> None:
 
 def _run(session: Session, tracker: Tracker, progress: Progress) -> Results:
     try:
-        with _tracking(session, tracker):
-            failures = session.run()
+        with tracker.following(session.results):
+            try:
+                failures = session.run()
+            except BaseException:
+                # Workers stop first, since leaving this block waits for MLflow.
+                session.context.workers.shutdown(cancel_futures=True)
+                raise
             results = session.results()
             _write_views(results)
             if failures:
@@ -119,26 +121,3 @@ def _export(session: Session, results: Results, progress: Progress) -> Path | No
     except RunFailed as failure:
         progress.notice(f"{failure}. The study's results stand, but there is no model/.")
         return None
-
-
-@contextmanager
-def _tracking(session: Session, tracker: Tracker) -> Iterator[None]:
-    """Keep MLflow up to date in the background, at no more than a twentieth of the time."""
-    ended = Event()
-
-    def follow() -> None:
-        pause = 0.0
-        while not ended.wait(pause):
-            began = monotonic()
-            tracker.sync(session.results(), status="running")
-            pause = max(_SECONDS_BETWEEN_SYNCS, 20 * (monotonic() - began))
-
-    follower = Thread(target=follow, name="tracking", daemon=True)
-    if session.prepared.file.study.tracking.enabled:
-        follower.start()
-    try:
-        yield
-    finally:
-        ended.set()
-        if follower.is_alive():
-            follower.join()
