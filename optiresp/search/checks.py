@@ -1,7 +1,7 @@
 """Checks that the search's arguments and the optimisers' settings share."""
 
 from collections.abc import Callable, Iterable, Mapping
-from inspect import signature
+from inspect import Parameter, signature
 from numbers import Integral
 from typing import Any
 
@@ -28,13 +28,16 @@ def split_part(kind: str, part: Any) -> tuple[Any, dict[str, Any]]:
     return part["name"], {key: value for key, value in part.items() if key != "name"}
 
 
-def accepts(build: Callable[..., Any], setting: str) -> bool:
-    return setting in signature(build).parameters
+def parameters_of(build: Callable[..., Any]) -> Mapping[str, Parameter]:
+    try:
+        return signature(build).parameters
+    except ValueError:  # Some compiled functions do not say.
+        return {}
 
 
 def build_part(name: str, build: Callable[..., Any], settings: Mapping[str, Any]) -> Any:
     """`build(**settings)`, with any fault in the settings as an InputError."""
-    known = signature(build).parameters
+    known = parameters_of(build)
     if not any(parameter.kind is parameter.VAR_KEYWORD for parameter in known.values()):
         for key in settings:
             if key not in known:

@@ -1,11 +1,14 @@
 """The one driver: it owns the budget, the failures and the history, whatever the optimiser."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from optiresp.errors import InputError, OptirespError
 from optiresp.search.checks import whole_number
@@ -80,6 +83,11 @@ class Search:
         self.best: Trial | None = None
 
         self._proposals = self.optimiser.proposals(self._task)
+        self._proposing: Callable[[], AbstractContextManager[Any]] = nullcontext
+        if self.optimiser.uses_linear_algebra:
+            self._proposing = partial(
+                ThreadpoolController().select(user_api="blas").limit, limits=1
+            )
         self._trials: list[Trial] = []
         self._batch: list[Trial] = []
         self._waiting = 0
@@ -106,12 +114,9 @@ class Search:
         """
         if self._waiting or self._stopped:
             return []
-        if self._batch:
-            proposed = self._proposals.send(
-                [trial.outcome for trial in self._batch if trial.outcome]
-            )
-        else:
-            proposed = next(self._proposals)
+        outcomes = [trial.outcome for trial in self._batch if trial.outcome]
+        with self._proposing():
+            proposed = self._proposals.send(outcomes) if outcomes else next(self._proposals)
         first = len(self._trials)
         batch = [
             Trial(number, params)

@@ -158,12 +158,12 @@ class AlgorithmSampler(BaseSampler):
                 run, place = self._next_place(trial.number)
                 if place is not None or not self._in_jobs:
                     break
-                self._changed.wait()
+                # Timed, because a trial that is ended through the storage wakes nobody.
+                self._changed.wait(timeout=1)
             if place is None:
                 # Nobody knows when the batch will end, so this trial explores instead of waiting.
-                point = run.space.box.sample(1, np.random.default_rng([self._seed, trial.number]))[
-                    0
-                ]
+                rng = np.random.default_rng([self._seed, trial.number])
+                (point,) = run.space.box.sample(1, rng)
             else:
                 point = run.points[place - run.offset]
                 if getattr(self._this_thread, "is_job", False):
@@ -192,7 +192,6 @@ class AlgorithmSampler(BaseSampler):
                 ended = copy(trial)
                 ended.state, ended.values = state, None if values is None else list(values)
                 self._note(ended)
-                self._in_jobs.remove(trial.number)
                 self._changed.notify_all()
 
     def _forget(self, study_name: str | None) -> None:
@@ -205,9 +204,7 @@ class AlgorithmSampler(BaseSampler):
         self._plan: _Plan | None = None
         self._run: _Run | None = None
         self._holders: dict[int, int] = {}  # The trial at each place of the plan.
-        self._explorers: dict[
-            int, set[int]
-        ] = {}  # The ended trials that each batch had no room for.
+        self._explorers: dict[int, set[int]] = {}  # By batch, ended trials that it had no room for.
         self._in_jobs: set[int] = set()  # Trials with a place that a thread of `n_jobs` will end.
 
     def _read(self, study: Study) -> None:
@@ -225,6 +222,7 @@ class AlgorithmSampler(BaseSampler):
     def _note(self, trial: FrozenTrial) -> None:
         if trial.state.is_finished():
             self._ended[trial.number] = trial
+            self._in_jobs.discard(trial.number)
         if trial.state in (TrialState.COMPLETE, TrialState.PRUNED):
             for name, distribution in trial.distributions.items():
                 if name not in self._distributions and not distribution.single():

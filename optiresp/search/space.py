@@ -11,6 +11,7 @@ import numpy as np
 from optiresp.errors import InputError, suggest
 from optiresp.search.box import Box, Condition
 from optiresp.search.variables import (
+    MOST_VARIABLES,
     Choice,
     Float,
     Int,
@@ -38,6 +39,12 @@ class Space(Mapping[str, Variable]):
                 f"a space must map at least one name to a variable, not be {variables!r}."
             )
         self._variables = {name: _variable(name, spec) for name, spec in variables.items()}
+        size = sum(each.length if isinstance(each, Vector) else 1 for each in self.values())
+        if size > MOST_VARIABLES:
+            raise SpaceError(
+                f"a space holds at most {MOST_VARIABLES:,} variables, counting each element of a "
+                f"vector, but this one has {size:,}. Fix some of them, or shorten a vector."
+            )
         self.scalars: dict[str, Scalar] = {}
         self._slots: dict[str, int | slice] = {}
         for name, variable in self._variables.items():
@@ -225,7 +232,7 @@ def _make_box(scalars: list[Scalar], conditions: tuple[Condition, ...]) -> Box:
         low=low,
         high=high,
         step=step,
-        levels=np.array([min(scalar.levels, 2**62) for scalar in scalars]),
+        levels=np.array([scalar.levels for scalar in scalars]),
         choice=np.array([isinstance(scalar, Choice) for scalar in scalars]),
         log=log,
         first=first,

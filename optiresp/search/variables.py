@@ -1,9 +1,11 @@
 """The kinds of variable that a search space holds."""
 
 import math
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from decimal import Decimal
+from itertools import islice
 from numbers import Real
 from typing import Any, ClassVar
 
@@ -11,6 +13,9 @@ from optiresp.errors import InputError, suggest
 
 # Beyond this, a float cannot hold the half-way points between integers.
 LARGEST_INTEGER = 2**52
+# Every trial is kept, with a column per variable, so a slip of the finger could fill the memory.
+MOST_VARIABLES = 10_000
+MOST_CHOICES = 100_000
 
 
 class SpaceError(InputError):
@@ -62,10 +67,15 @@ class _Range:
             raise SpaceError(
                 f"step must be above 0 and at most high - low, not {self.step}.", ("step",)
             )
+        if not self.whole and max(-self.low, self.high) / self.step > LARGEST_INTEGER:
+            raise SpaceError(
+                f"a step of {self.step} is too fine for floats of this size. Leave it out.",
+                ("step",),
+            )
 
     def _number(self, key: str) -> float:
         value = getattr(self, key)
-        if not is_number(value) or not math.isfinite(value):
+        if not is_number(value) or not abs(value) <= sys.float_info.max:
             raise SpaceError(f"{key} must be a finite number, not {value!r}.", (key,))
         if not self.whole:
             return float(value)
@@ -140,7 +150,12 @@ class Choice:
             given, Iterable
         ):
             raise SpaceError(f"values must be a list, not {given!r}.", ("values",))
-        object.__setattr__(self, "values", tuple(given))
+        object.__setattr__(self, "values", tuple(islice(given, MOST_CHOICES + 1)))
+        if len(self.values) > MOST_CHOICES:
+            raise SpaceError(
+                f"a choice holds at most {MOST_CHOICES:,} values. For a range, use an int.",
+                ("values",),
+            )
         if not self.values:
             raise SpaceError("a choice needs at least one value.", ("values",))
         seen = set()
@@ -202,6 +217,12 @@ class Vector:
         if not is_number(self.length) or self.length % 1 or self.length < 1:
             raise SpaceError(
                 f"length must be a whole number from 1, not {self.length!r}.", ("length",)
+            )
+        if self.length > MOST_VARIABLES:
+            raise SpaceError(
+                f"a space holds at most {MOST_VARIABLES:,} variables, but length is "
+                f"{self.length:,}. Shorten the vector.",
+                ("length",),
             )
         object.__setattr__(self, "length", int(self.length))
 

@@ -17,6 +17,8 @@ from optiresp.search.variables import is_number
 
 __all__ = ["Algorithm", "Box", "Moves", "Optimiser", "Proposals", "Task", "best_of", "keep_better"]
 
+LARGEST_POPULATION = 10_000
+
 # Yields (n, D) points, and is sent their (n,) fitness.
 Moves = Generator[np.ndarray, np.ndarray, None]
 # Yields a batch of parameters, and is sent their outcomes.
@@ -57,9 +59,15 @@ class Optimiser(ABC):
 
     minimum_population: ClassVar[int] = 1
     several_objectives: ClassVar[bool] = False
+    # If so, it proposes on one BLAS thread: more only spin against the workers on small matrices.
+    uses_linear_algebra: ClassVar[bool] = False
 
     def __post_init__(self) -> None:
         whole_number("population", self.population, minimum=self.minimum_population)
+        if self.population > LARGEST_POPULATION:
+            raise InputError(
+                f"population must be at most {LARGEST_POPULATION:,}, not {self.population:,}."
+            )
         for field in fields(self):
             value = getattr(self, field.name)
             if get_origin(field.type) is Literal:
@@ -110,6 +118,10 @@ class Algorithm(Optimiser):
         start = box.start
         while True:
             search = self.search(box, self.iterations(box.evaluations), rng)
+            if not isinstance(search, Generator):
+                raise OptirespError(
+                    f"{type(self).__name__}.search must yield its points, not return them."
+                )
             points = self._checked(next(search, None), box)
             while True:
                 if len(start):

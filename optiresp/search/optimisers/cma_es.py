@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
 # The margin lists every value of each discrete range, in every trial's stored state.
 MOST_LEVELS_WITH_MARGIN = 10_000
+# Each generation decomposes, and stores, a matrix with the square of this many entries.
+MOST_VARIABLES = 2_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,6 +29,7 @@ class CMAES(OptunaOptimiser):
     margin: bool = False
 
     minimum_population = 4
+    uses_linear_algebra = True
 
     def check(self, task: Task) -> None:
         box = task.box
@@ -34,6 +37,11 @@ class CMAES(OptunaOptimiser):
             raise InputError(
                 "cmaes needs a float or an int to search, and this space has only choices. "
                 "Use tpe, auto or grid."
+            )
+        if (count := int((~box.choice).sum())) > MOST_VARIABLES:
+            raise InputError(
+                f"cmaes takes at most {MOST_VARIABLES:,} floats and ints, and this space has "
+                f"{count:,}. Use de or pso."
             )
         if self.margin and (box.levels[box.integer & ~box.log] > MOST_LEVELS_WITH_MARGIN).any():
             raise InputError(

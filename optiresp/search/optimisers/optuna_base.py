@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from optiresp.errors import InputError
-from optiresp.search.checks import accepts, build_part
+from optiresp.search.checks import build_part, parameters_of
 from optiresp.search.optimisers.base import Optimiser, Proposals, Task
 from optiresp.search.outcome import Outcome
 from optiresp.search.space import Params, Space
@@ -155,7 +155,7 @@ class AnySampler(OptunaOptimiser):
     def make_sampler(self, seed: int, *, conditional: bool) -> "BaseSampler":
         if not callable(self.source):
             return deepcopy(self.source)  # Each search begins from the instance's state as given.
-        seeded = {"seed": seed} if accepts(self.source, "seed") else {}
+        seeded = {"seed": seed} if "seed" in parameters_of(self.source) else {}
         return build_part(self.label, self.source, {**seeded, **self.settings})
 
     def batches(self, task: Task) -> Iterator[int]:
