@@ -1,7 +1,6 @@
 """The kinds of variable that a search space holds."""
 
 import math
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from decimal import Decimal
@@ -13,6 +12,8 @@ from optiresp.errors import InputError, suggest
 
 # Beyond this, a float cannot hold the half-way points between integers.
 LARGEST_INTEGER = 2**52
+# Algorithms multiply and square positions, which must not overflow.
+LARGEST_BOUND = 1e150
 # Every trial is kept, with a column per variable, so a slip of the finger could fill the memory.
 MOST_VARIABLES = 10_000
 MOST_CHOICES = 100_000
@@ -28,6 +29,13 @@ class SpaceError(InputError):
 
 def is_number(value: object) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def _is_finite(number: float) -> bool:
+    try:
+        return math.isfinite(number)
+    except OverflowError:  # An int beyond the largest float.
+        return False
 
 
 @dataclass(frozen=True)
@@ -52,8 +60,12 @@ class _Range:
                 "Swap them, or fix a value with a choice of one.",
                 ("low",),
             )
-        if not math.isfinite(self.high - self.low):
-            raise SpaceError("the range is too wide for a float. Narrow it.", ("high",))
+        if not self.log and max(-self.low, self.high) > LARGEST_BOUND:
+            raise SpaceError(
+                f"the range is too wide: it must lie within {LARGEST_BOUND:g} of 0. "
+                "Narrow it, or use a log scale.",
+                ("high",),
+            )
         if self.log and self.low <= 0:
             raise SpaceError(
                 f"a log scale needs low above 0, not {self.low}. Raise low, or leave log out.",
@@ -75,7 +87,7 @@ class _Range:
 
     def _number(self, key: str) -> float:
         value = getattr(self, key)
-        if not is_number(value) or not abs(value) <= sys.float_info.max:
+        if not is_number(value) or not _is_finite(value):
             raise SpaceError(f"{key} must be a finite number, not {value!r}.", (key,))
         if not self.whole:
             return float(value)

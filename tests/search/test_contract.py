@@ -162,6 +162,12 @@ def test_starting_points_come_first_exactly_even_beyond_the_population(optimiser
     assert len(calls) == 20
 
 
+def test_extreme_ranges_and_values_cause_no_overflow(optimiser):
+    space = {"x": Float(-1e150, 1e150), "y": Float(1e-300, 1e300, log=True)}
+    calls, result = seen(lambda params: params["x"] * 1e158, space, optimiser)
+    assert result.best_params["x"] == min(params["x"] for params in calls) >= -1e150
+
+
 def test_choices_may_be_any_objects(optimiser):
     options = [(8, 8), [4], object(), 1, 1.0]
     space = {"x": Float(0, 1), "pick": Choice(options), "only": Choice(["a"]), "one": Int(3, 3)}

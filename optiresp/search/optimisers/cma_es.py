@@ -35,8 +35,8 @@ class CMAES(OptunaOptimiser):
         box = task.box
         if (box.choice | (box.levels == 1)).all():
             raise InputError(
-                "cmaes needs a float or an int to search, and this space has only choices. "
-                "Use tpe, auto or grid."
+                "cmaes needs a float or an int to search, and this space has only choices and "
+                "fixed values. Use tpe, auto or grid."
             )
         if (count := int((~box.choice).sum())) > MOST_VARIABLES:
             raise InputError(

@@ -187,6 +187,14 @@ def wrap_sampler(label: str, source: Any, settings: Mapping[str, Any]) -> AnySam
     if settings and not callable(source):
         raise InputError(f"{label} is already built, so it takes no settings. Name its class.")
     wrapped = AnySampler(label=label, source=source, settings=settings)
-    with quiet():
-        made = wrapped.make_sampler(0, conditional=False)
+    try:
+        with quiet():
+            made = wrapped.make_sampler(0, conditional=False)
+    except InputError as error:
+        if isinstance(source, type):
+            raise
+        raise InputError(
+            f"{error} (a function given as an optimiser must return an Optuna sampler; "
+            "for an algorithm of your own, subclass optiresp.search.Algorithm)."
+        ) from error
     return wrapped if isinstance(made, BaseSampler) else None

@@ -104,6 +104,7 @@ def test_an_exhaustive_sampler_still_spends_the_budget(part):
         ("optuna.pruners:MedianPruner", "is not an optimiser"),
         ("math:pi", "is not an optimiser"),
         ("math:hypot", "is not an optimiser"),
+        (lambda box, iterations, rng: None, "subclass optiresp.search.Algorithm"),
         (None, "is not an optimiser"),
         (Algorithm, "abstract method '?search"),
     ],
