@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from math import ceil
 
@@ -29,6 +29,7 @@ class Comparison:
     design: Design
     baseline: np.ndarray | None = None  # the majority class's scores on the same runs
     left_out: tuple[str, ...] = ()  # a sentence for each reason
+    planned: int = 0  # the runs that the study will have when it has finished
 
     @property
     def runs(self) -> int:
@@ -111,7 +112,12 @@ def compare(evidence: Evidence, methods: Sequence[Method], shown: Measure) -> Co
             baseline = np.full(len(scores), np.nan)
             baseline[entry.runs] = entry.values[shown.name]
             baseline = baseline[shared]
-    return _ordered(shown, paired, scores[shared], design, baseline, left_out)
+    planned, scores = len(scores), scores[shared]
+    if paired[0].split != "folds":
+        # Repeats of an official split differ only by seed: they say nothing of other test rows.
+        scores = scores.mean(axis=0, keepdims=True)
+        baseline = None if baseline is None else baseline.mean(keepdims=True)
+    return _ordered(Comparison(shown, paired, scores, design, baseline, left_out, planned))
 
 
 def compare_on_problems(evidence: Evidence) -> Comparison | None:
@@ -125,20 +131,14 @@ def compare_on_problems(evidence: Evidence) -> Comparison | None:
     if errors.empty:
         return None
     ranks = rankdata(errors.to_numpy(), axis=1)
-    return _ordered(Measure("rank", "Rank", False, style=".2f"), methods, ranks, Design("problem"))
+    shown = Measure("rank", "Rank", False, style=".2f")
+    return _ordered(Comparison(shown, methods, ranks, Design("problem")))
 
 
-def _ordered(
-    shown: Measure,
-    methods: list[Method],
-    scores: np.ndarray,
-    design: Design,
-    baseline: np.ndarray | None = None,
-    left_out: tuple[str, ...] = (),
-) -> Comparison:
-    order = np.argsort(-shown.sign * scores.mean(axis=0), kind="stable")
-    ranked = [methods[place] for place in order]
-    return Comparison(shown, ranked, scores[:, order], design, baseline, left_out)
+def _ordered(comparison: Comparison) -> Comparison:
+    order = np.argsort(-comparison.merits.mean(axis=0), kind="stable")
+    ranked = [comparison.methods[place] for place in order]
+    return replace(comparison, methods=ranked, scores=comparison.scores[:, order])
 
 
 def verdict(comparison: Comparison) -> list[str]:
@@ -186,23 +186,28 @@ def verdict(comparison: Comparison) -> list[str]:
 def against_baseline(comparison: Comparison) -> list[str]:
     if comparison.baseline is None or not np.isfinite(comparison.baseline).all():
         return []
-    ahead, methods = int(comparison.beats_baseline.sum()), len(comparison.methods)
-    if methods == 1:
-        outcome = f"the method is {'' if ahead else 'not '}shown to beat"
+    methods = comparison.methods
+    ahead = [m.name for m, beats in zip(methods, comparison.beats_baseline, strict=True) if beats]
+    if len(methods) == 1:
+        outcome = f"{methods[0].name} is{' not' * (not ahead)}"
+    elif len(ahead) in (0, len(methods)):
+        outcome = f"{'every' if ahead else 'no'} method is"
     else:
-        many = "every method is" if ahead == methods else f"{ahead} of the {methods} are"
-        outcome = {0: "no method is", 1: f"1 of the {methods} is"}.get(ahead, many)
-        outcome += " shown to beat"
+        outcome = f"{listed(ahead, most=4)} {'is' if len(ahead) == 1 else 'are'}"
     score = comparison.measure.text(comparison.baseline.mean())
-    return [f"Always naming the majority class scores {score}, which {outcome}."]
+    return [f"Always naming the majority class scores {score}; {outcome} shown to beat that."]
 
 
 def _what_would_do(comparison: Comparison) -> list[str]:
     design, runs, methods = comparison.design, comparison.runs, len(comparison.methods)
     unit = design.unit
+    if comparison.methods[0].split != "folds":
+        return ["One official split is too few to tell: it takes at least 5 folds (split: folds)."]
     too_few = f"{counted(runs, unit)} {'is' if runs == 1 else 'are'} too few to tell"
     if runs < (fewest := significance.fewest_runs(methods, design)):
         key = {"fold": f" (folds: {fewest})", "run": f" (repeats: {fewest})"}.get(unit, "")
+        if runs < comparison.planned >= fewest:
+            key = f", and the study plans {comparison.planned:,}"
         return [f"{too_few}: it takes at least {fewest}{key}."]
     widest = methods - 2  # the place of the pair that joins the best mean and the worst
     gap, effect = comparison.pairs.difference[widest], comparison.pairs.effect[widest]

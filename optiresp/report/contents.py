@@ -4,19 +4,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from optiresp.report import score_tables, search_tables
 from optiresp.report.comparison import (
     Comparison,
-    against_baseline,
     compare,
     compare_on_problems,
-    verdict,
 )
 from optiresp.report.comparison_tables import pairs_table, ranks_table
-from optiresp.report.evidence import MARKS, Entry, Evidence
-from optiresp.report.measures import Measure, counted, measure
+from optiresp.report.evidence import MARKS, Evidence
+from optiresp.report.measures import Measure
+from optiresp.report.sources import Sources, score_sources, sources_table
 from optiresp.report.table import Number, Table
 from optiresp.study.method import Method
 from optiresp.study.results import Results
@@ -106,26 +103,18 @@ class Contents:
         return [method for method in several if method.objectives == several[0].objectives]
 
     @cached_property
-    def sources(self) -> dict[str, list[Entry]]:
-        return score_tables.source_entries(self.evidence, self.few(self.candidates))
+    def sources(self) -> Sources | None:
+        return score_sources(self.evidence, self.few(self.candidates))
 
     @cached_property
-    def finding(self) -> list[str]:
-        """Sentences, of which the first says which differences hold."""
-        evidence, comparison = self.evidence, self.comparison
-        if comparison is None:
-            return [self._why_no_comparison()]
-        sentences = verdict(comparison) + against_baseline(comparison) + self._source_warning()
-        if self.with_fronts:
-            sentences.append("Only the first objective is compared; the Pareto front has them all.")
-        if leaky := sum(bool(method.leaks) for method in self.results.methods):
-            verb = "takes" if leaky == 1 else "take"
-            sentences.append(f"{counted(leaky, 'leaky method')} {verb} no part in the comparison.")
-        lead = ["on synthetic data"] * evidence.synthetic + ["so far"] * (not self.results.complete)
-        if lead:
-            first = sentences[0]
-            sentences[0] = f"{' '.join(lead).capitalize()}, {first[0].lower()}{first[1:]}"
-        return sentences
+    def audit(self) -> tuple[Method, list[Method]] | None:
+        """The first sound method with twins that differ from it only by shortcuts, and those."""
+        leaky = [method for method in self.results.methods if method.leaks]
+        for sound in (method for method in self.results.methods if leaky and not method.leaks):
+            own = {"name": sound.name, "group": sound.group, "axes": sound.axes, "shortcuts": []}
+            if twins := [m for m in leaky if replace(m, smote=sound.smote, **own) == sound]:
+                return sound, twins
+        return None
 
     def tables(self, *, details: bool = True) -> list[Table]:
         """A table that the file names replaces the standard one of that name."""
@@ -159,8 +148,8 @@ class Contents:
         if not evidence.classifier:
             yield search_tables.best_settings_table(evidence, methods)
             return
-        featured = self.few(self.candidates)
-        yield score_tables.sources_table(evidence, featured, self.headline[1], self.sources)
+        if self.sources:
+            yield sources_table(self.sources, self.headline[1])
         if details:
             if not any(spec.kind == "fitness" for spec in self.table_specs):
                 yield _detail(self._table(TableSpec(name="fitness", kind="fitness")))
@@ -180,6 +169,7 @@ class Contents:
         kinds = ("metrics", "pivot") + (() if self.evidence.classifier else ("fitness",))
         specs = [spec for spec in self.table_specs if spec.kind in kinds]
         covered = {method.name for spec in specs for method in spec.select(methods)}
+        has_audit = any(spec.kind == "shortcuts" for spec in self.table_specs)
         if len(covered) < len(methods):
             spec = TableSpec(
                 name="metrics", title="Held-out scores of every method" * bool(covered)
@@ -189,20 +179,10 @@ class Contents:
             elif len(methods) > MOST_FEATURED:
                 names = [self.headline[1].name, "accuracy", "sensitivity", "specificity", "auc"]
                 spec = spec.model_copy(update={"metrics": names, "rank": True})
-            has_own = any(spec.kind == "shortcuts" for spec in self.table_specs)
-            yield _detail(self._table(spec)) if covered or has_own else self._table(spec)
-        if not any(spec.kind == "shortcuts" for spec in self.table_specs):
-            yield self._default_shortcuts()
-
-    def _default_shortcuts(self) -> Table | None:
-        """For the first sound method that has twins which differ from it only by a shortcut."""
-        leaky = [method for method in self.results.methods if method.leaks]
-        for sound in (method for method in self.results.methods if leaky and not method.leaks):
-            own = {"name": sound.name, "group": sound.group, "axes": sound.axes, "shortcuts": []}
-            if twins := [m for m in leaky if replace(m, smote=sound.smote, **own) == sound]:
-                spec = TableSpec(name="shortcuts", kind="shortcuts", against=sound.name)
-                return score_tables.shortcuts_table(self.evidence, spec, twins)
-        return None
+            yield _detail(self._table(spec)) if covered or has_audit else self._table(spec)
+        if self.audit and not has_audit:
+            spec = TableSpec(name="shortcuts", kind="shortcuts", against=self.audit[0].name)
+            yield score_tables.shortcuts_table(self.evidence, spec, self.audit[1])
 
     def _explained(self, table: Table) -> Table:
         marks = "".join(c.mark for row in table.rows for c in row if isinstance(c, Number))
@@ -211,44 +191,6 @@ class Contents:
 
     def titled(self, title: str) -> str:
         return title + " (synthetic data)" * self.evidence.synthetic
-
-    def _why_no_comparison(self) -> str:
-        methods = self.results.methods
-        if methods and all(method.leaks for method in methods):
-            return (
-                "Every method takes a leaky shortcut, so no score here says how it would do on "
-                "new subjects, and none is compared."
-            )
-        if not self.evidence.started(method for method in methods if not method.leaks):
-            of = " of a sound method" * bool(len(self.results.runs))
-            return f"No {self.evidence.unit}{of} has finished yet, so there is nothing to compare."
-        words = self.headline[1].words
-        return f"The methods share no {self.evidence.unit} in which {words} is defined."
-
-    def _source_warning(self) -> list[str]:
-        if not self.evidence.classifier or not self.sources:
-            return []
-        auc = measure("auc")
-
-        def mean(entries: Sequence[Entry]) -> float:
-            means = [entry.mean(auc) for entry in entries if not entry.method.leaks]
-            return float(np.nanmean(means)) if np.isfinite(means).any() else np.nan
-
-        methods = [entry.method for entry in next(iter(self.sources.values()))[:-1]]
-        pooled = mean([self.evidence.entries[method.name] for method in methods])
-        within = np.array([mean(entries[:-1]) for entries in self.sources.values()])
-        within = within[np.isfinite(within)]
-        if np.isfinite(pooled) and not len(within):
-            return [
-                "No source holds two classes, so telling the sources apart would score as well."
-            ]
-        if not len(within) or not pooled > within.mean() + 0.05:
-            return []
-        ends = " to ".join(dict.fromkeys(auc.text(end) for end in (within.min(), within.max())))
-        return [
-            f"The mean AUC is {auc.text(pooled)} pooled but {ends} within a source, so part of it "
-            "may come from telling the sources apart."
-        ]
 
 
 def _noted(table: Table, spec: TableSpec) -> Table:

@@ -187,16 +187,19 @@ class Evidence:
 
     @cached_property
     def caveats(self) -> list[str]:
-        """What must travel with every table and figure."""
         results, caveats = self.results, []
         if self.synthetic:
             caveats.append("Synthetic data: these scores say nothing about real recordings.")
         if not results.complete:
             done = f"{len(results.runs):,} of {counted(results.planned_runs, 'run')}"
             caveats.append(f"The study is unfinished: {done} done.")
-        if any("quick" in text or "reduced" in text.lower() for text in results.notices):
-            caveats.append("Reduced budget: a quick run, not the full study.")
         return caveats
+
+    @property
+    def stamp(self) -> list[str]:
+        """What must travel with every table and figure, which have no room for the notices."""
+        reduced = any("reduced budget" in text.lower() for text in self.results.notices)
+        return self.caveats + ["Reduced budget: a quick run, not the full study."] * reduced
 
 
 _NO_ROWS = np.empty(0, dtype=np.intp)

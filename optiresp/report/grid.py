@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
@@ -43,7 +44,7 @@ def by_method(
             values = [(v if isinstance(v, dict) else {first_key: v}).get(line.key) for v in found]
             if any(value is not None for value in values):
                 label = claim_label(line.label, claim, spec)
-                rows.append([label, *map(claim_cell, values), *[""] * len(baselines)])
+                rows.append([label, *claim_cells(values), *[""] * len(baselines)])
     header = [corner, *labels]
     narrower = "columns" if len(labels) <= max(len(rows), 1) and len(labels) <= 13 else "rows"
     if (spec.methods_in or narrower) == "rows":
@@ -59,8 +60,12 @@ def places(merits: np.ndarray) -> list[Cell]:
     return ["" if np.isnan(merit) else int((merits > merit).sum()) + 1 for merit in merits]
 
 
-def claim_cell(value: float | None) -> Cell:
-    return "" if value is None else Number(value, style="g", claim=True)
+def claim_cells(values: Sequence[float | None]) -> list[Cell]:
+    """All to the same decimals, since YAML drops the zeros of 91.00."""
+    exponents = [Decimal(f"{value:g}").as_tuple().exponent for value in values if value]
+    decimals = max([0, *(-exponent for exponent in exponents if isinstance(exponent, int))])
+    style = f".{decimals}f" if decimals <= 6 else "g"
+    return ["" if value is None else Number(value, style=style, claim=True) for value in values]
 
 
 def claim_label(label: str, claim: Published, spec: TableSpec) -> str:
@@ -70,8 +75,11 @@ def claim_label(label: str, claim: Published, spec: TableSpec) -> str:
 
 
 def claim_notes(spec: TableSpec) -> list[str]:
+    if not spec.published:
+        return []
+    sources = "; ".join(dict.fromkeys(claim.source for claim in spec.published))
+    data = "; ".join(dict.fromkeys(claim.data for claim in spec.published if claim.data))
     return [
-        f"Paper's claim: as printed in {claim.source}, on the paper's own data"
-        f"{f' ({claim.data})' if claim.data else ''}. It was not measured here."
-        for claim in spec.published
+        f"Paper's claim: as printed in {sources}, on the paper's own data"
+        f"{f' ({data})' if data else ''}. It was not measured here."
     ]

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-from optiresp.report.formats import column_blocks, column_widths, is_claim
+from optiresp.report.formats import column_blocks, column_widths, is_claim, wrapped
 from optiresp.report.table import Cell, Table, cell_text, one_line
 
 _CHARACTERS_A_LINE = 80  # at \footnotesize, in the article class's text width
@@ -87,6 +87,14 @@ def _cell(cell: Cell) -> str:
     return f"\\textit{{{text}}}" if is_claim(cell) else text
 
 
+def _heading(text: str, width: int, side: str) -> str:
+    lines = [escaped(line) for line in wrapped(text, width)]
+    if len(lines) < 2:
+        return "".join(lines)
+    stacked = r" \\ ".join(lines)
+    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}"
+
+
 def _tabular(
     table: Table, block: list[int], widths: list[int], numeric: list[bool], body: list[str]
 ) -> list[str]:
@@ -95,10 +103,6 @@ def _tabular(
         size = f"{widths[place] * 0.5:g}em"
         wraps = any(len(cell_text(row[place])) > widths[place] for row in table.rows)
         kinds += f"p{{{size}}}" if wraps else "r" if numeric[place] else "l"
-        name = escaped(table.header[place])
-        if len(table.header[place]) > widths[place] and " " in name:
-            side = r"\raggedleft" if numeric[place] else r"\raggedright"
-            name = f"\\parbox[b]{{{size}}}{{{side}\\strut {name}\\strut}}"
-        header.append(name)
+        header.append(_heading(table.header[place], widths[place], "r" if numeric[place] else "l"))
     head = [rf"\smallskip\begin{{tabular}}{{{kinds}}}", r"\hline", " & ".join(header) + r" \\"]
     return [*head, r"\hline", *body, r"\hline", r"\end{tabular}\par"]

@@ -9,6 +9,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from optiresp.report.contents import Contents
+from optiresp.report.finding import finding
 from optiresp.report.formats import is_claim
 from optiresp.report.protocol import methods_paragraph
 from optiresp.report.table import Table, cell_text
@@ -47,7 +48,7 @@ def render_page(contents: Contents, tables: Sequence[Table], pictures: Sequence[
     return environment.get_template("page.html").render(
         name=results.name,
         description=results.settings.get("description") or "",
-        finding=contents.finding,
+        finding=finding(contents),
         caveats=contents.evidence.caveats,
         notices=contents.evidence.notices,
         data=_audit(results),

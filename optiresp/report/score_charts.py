@@ -38,7 +38,7 @@ def spread_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) ->
         axes.set_xscale("log")
     axes.set_yticks(range(len(entries)), [short(entry.label) for entry in entries])
     axes.set(xlabel=shown.heading, ylim=(len(entries) - 0.5, -0.5))
-    axes.grid(axis="x")
+    axes.grid()
     return Chart(spec.name, spec.title or f"Spread of {shown.words}", figure, caption)
 
 
@@ -80,7 +80,7 @@ def curves_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) ->
     across, up = ("False positive rate", "Sensitivity") if roc else ("Recall", "Precision")
     axes.set(xlabel=across, ylabel=up, xlim=(-0.01, 1.01), ylim=(-0.01, 1.01))
     targets = _targets(evidence)
-    of = f"for {targets[0]}" if len(targets) == 1 else "and over each class against the rest"
+    of = f"for '{targets[0]}'" if len(targets) == 1 else "and over each class against the rest"
     title = spec.title or ("ROC curves" if roc else "Precision-recall curves")
     return Chart(spec.name, title, figure, f"The mean curve over the held-out folds, {of}.")
 
@@ -164,7 +164,7 @@ def heatmap_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -
         return None
     written = len(columns) <= 12 and means.size <= 400
     width = (0.62 if written else min(0.26, 9 / len(columns))) * len(columns)
-    height = min(0.3, 14 / len(rows)) * len(rows)
+    height = min(0.42 if leaky.any() else 0.3, 14 / len(rows)) * len(rows)
     margin = 1.6 + 0.07 * min(30, max(map(len, rows)))
     figure, panel_list = panels(len(titles), across=1, size=(width + margin + 0.6, height + 1.1))
     low, high = np.nanmin(means), np.nanmax(means)

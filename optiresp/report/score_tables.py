@@ -1,22 +1,19 @@
 """Tables of held-out scores: by method, over two axes, by shortcut, by source, and confusions."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from optiresp.evaluation.metrics import confusion
 from optiresp.report.evidence import BASELINE, Entry, Evidence, label_of, leak_notes
-from optiresp.report.grid import Line, by_method, claim_cell, claim_label, claim_notes, places
-from optiresp.report.measures import Measure, counted, measure
+from optiresp.report.grid import Line, by_method, claim_cells, claim_label, claim_notes, places
+from optiresp.report.measures import Measure, measure
 from optiresp.report.table import Cell, Table
 from optiresp.study.method import Method
-from optiresp.study.scores import RUN, scores_by
 from optiresp.study.views import TableSpec, axis_label
 
 _USUAL = "accuracy sensitivity specificity precision fpr fnr npv fdr f1 mcc auc"
-_MOST_SOURCES = 12
 
 
 def measures_of(evidence: Evidence, spec: TableSpec, methods: Sequence[Method]) -> list[Measure]:
@@ -64,7 +61,7 @@ def pivot_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> T
     def claims(key: tuple[str, ...]) -> list[list[Cell]]:
         found = [claim.values.get(", ".join(key), {}) for claim in spec.published]
         rows = [row if isinstance(row, dict) else {columns[0]: row} for row in found]
-        return [[claim_cell(row.get(column)) for column in columns] for row in rows]
+        return [claim_cells([row.get(column) for column in columns]) for row in rows]
 
     # Claims stand in further columns while the table stays narrow, and under each row otherwise.
     beside = len(columns) * (1 + len(spec.published)) <= 4
@@ -154,60 +151,12 @@ def confusion_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) 
     rows = [row + [""] * (len(columns) - len(classes)) for row in rows]
     for claim, name, row in counts:
         rows.append(
-            [claim_label("", claim, spec), name, *(claim_cell(row.get(c)) for c in columns)]
+            [claim_label("", claim, spec), name, *claim_cells([row.get(c) for c in columns])]
         )
     header = ["Method", "True class", *(f"Predicted {name}" for name in columns)]
     notes = ["Held-out items, summed over every fold and repeat.", *leak_notes(methods)]
     title = spec.title or "Confusion matrix"
     return Table(spec.name, title, header, rows, notes + claim_notes(spec), stubs=2)
-
-
-def source_entries(evidence: Evidence, methods: Sequence[Method]) -> dict[str, list[Entry]]:
-    """For each source, largest first: the methods' scores within it, and then the baseline's."""
-    items, methods = evidence.results.items, evidence.started(methods)
-    sizes = items["source"].value_counts() if len(items) else pd.Series()
-    if len(sizes) < 2 or not methods:
-        return {}
-    source_of = dict(zip(items["item"], items["source"], strict=True))
-
-    def scores(predictions: pd.DataFrame) -> pd.DataFrame:
-        located = predictions.assign(source=predictions["item"].map(source_of))
-        return scores_by(evidence.results, located.dropna(subset="source"), [*RUN, "source"])
-
-    ours = scores(pd.concat([evidence.predictions(method) for method in methods]))
-    reference = evidence.baselines(methods)[0].method
-    naive = scores(evidence.baseline_predictions(reference))
-    found = {}
-    for source, size in sizes.head(_MOST_SOURCES).items():
-        entries = list(evidence.entries_of(ours[ours["source"] == source], methods).values())
-        baseline = evidence.entries_of(naive[naive["source"] == source], [reference])
-        entries.append(replace(baseline[reference.name], label=BASELINE))
-        found[f"{source or 'unknown'} ({counted(size, 'item')})"] = entries
-    return found
-
-
-def sources_table(
-    evidence: Evidence, methods: list[Method], lead: Measure, within: dict[str, list[Entry]]
-) -> Table | None:
-    if not within:
-        return None
-    methods = evidence.started(methods)
-    pooled = [*(evidence.entries[m.name] for m in methods), evidence.baselines(methods)[0]]
-    names = [lead.name] if lead.name in pooled[-1].values else []
-    rows: list[list[Cell]] = [
-        [shown.heading, entries[0].label, *(entry.cell(shown) for entry in entries)]
-        for shown in map(measure, dict.fromkeys([*names, "accuracy", "auc"]))
-        for entries in zip(pooled, *within.values(), strict=True)
-    ]
-    notes = [
-        "The same held-out predictions, scored within each source. A pooled score above these "
-        "rewards telling the sources apart. AUC is undefined where a source has one class.",
-        *leak_notes(methods),
-    ]
-    if (sources := evidence.results.items["source"].nunique()) > len(within):
-        notes.append(f"The {len(within)} largest of {sources} sources.")
-    header = ["Metric", "Method", "Pooled", *within]
-    return Table("sources", "Scores within each source", header, rows, notes, stubs=2)
 
 
 def labels_on(method: Method, axes: Sequence[str]) -> tuple[str, ...]:
@@ -236,4 +185,4 @@ def _class_note(evidence: Evidence) -> list[str]:
         return []
     if len(evidence.results.classes) > 2:
         return [f"Rates are macro averages over {len(evidence.results.classes)} classes."]
-    return [f"The positive class is {evidence.positive or evidence.results.classes[1]}."]
+    return [f"The positive class is '{evidence.positive or evidence.results.classes[1]}'."]

@@ -120,6 +120,8 @@ def pareto_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
                 handles[-1].set_drawstyle("steps-pre")
         axes.set_xlabel(short(f"{names[across]} ({methods[0].directions[across]})"))
         axes.set_ylabel(short(f"{names[up]} ({methods[0].directions[up]})"))
+        if np.nanmax(points[:, across] % 1) == 0:  # a count, such as that of the columns
+            axes.locator_params(axis="x", integer=True)
         axes.grid()
     add_legend(figure, handles, [label_of(method) for method, _ in found])
     caption = "Each method's non-dominated trials, over all repeats."
@@ -135,25 +137,30 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
     runs = chosen["run"].nunique()
     tally = chosen.groupby("feature", sort=False)["weight"].agg(["size", "mean"])
     top = tally.sort_values(["size", "mean"], ascending=False, kind="stable").head(_MOST_BARS)
-    figure, (left, right) = panels(2, size=(3.6, 1.0 + 0.2 * len(top)))
-    rows = np.arange(len(top))
-    left.barh(rows, top["size"], color=COLOURS[0])
-    left.set_yticks(rows, [short(name) for name in top.index], fontsize=SMALL)
-    left.locator_params(axis="x", integer=True)
-    left.set_xlabel(f"Times chosen, in {counted(runs, 'fitted model')}")
-    each = chosen[chosen["feature"].isin(top.index)]
-    at = top.index.get_indexer(each["feature"])
-    right.plot(each["weight"], at, "o", color=COLOURS[0], alpha=0.45, markeredgewidth=0)
-    right.plot(top["mean"], rows, "k|", markersize=9, markeredgewidth=1.6)
-    right.set(xlabel="Weight", yticks=[])
-    for axes in (left, right):
-        axes.set_ylim(len(top) - 0.4, -0.6)
-        axes.grid(axis="x")
+    weighted = bool((chosen["weight"] != 1).any())
+    figure, panel_list = panels(1 + weighted, size=(3.6 if weighted else 5.4, 1 + 0.2 * len(top)))
+    bars, rows = panel_list[0], np.arange(len(top))
+    bars.barh(rows, top["size"], color=COLOURS[0])
+    bars.set_yticks(rows, [short(name) for name in top.index], fontsize=SMALL)
+    bars.locator_params(axis="x", integer=True)
+    bars.set_xlabel(f"Times chosen, in {counted(runs, 'selection')}")
+    title = "Features chosen"
     caption = (
         f"The {len(top)} most often chosen of the {counted(len(tally), 'feature')} used by "
-        f"{listed(list(chosen['method'].unique()))}. A dot for each weight, and a bar at the mean."
+        f"{listed(list(chosen['method'].unique()))}."
     )
-    return Chart("weights", "Features chosen and their weights", figure, caption)
+    if weighted:
+        dots, each = panel_list[1], chosen[chosen["feature"].isin(top.index)]
+        at = top.index.get_indexer(each["feature"])
+        dots.plot(each["weight"], at, "o", color=COLOURS[0], alpha=0.45, markeredgewidth=0)
+        dots.plot(top["mean"], rows, "k|", markersize=9, markeredgewidth=1.6)
+        dots.set(xlabel="Weight", yticks=[])
+        title += " and their weights"
+        caption += " A dot for each weight, and a bar at the mean."
+    for axes in panel_list:
+        axes.set_ylim(len(top) - 0.4, -0.6)
+        axes.grid(axis="x")
+    return Chart("weights", title, figure, caption)
 
 
 def importance_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from optiresp.report.contents import Contents
 from optiresp.report.evidence import BASELINE
+from optiresp.report.finding import finding
 from optiresp.report.formats import as_frame, as_markdown, as_text, wrapped
 from optiresp.report.latex import as_latex
 from optiresp.report.table import Table
@@ -37,7 +38,7 @@ def write_report(results: Results) -> None:
     pictures = []
     with chart_style():
         for chart, leaks in charts(contents):
-            png = save_chart(chart, folder, " ".join(contents.evidence.caveats + leaks))
+            png = save_chart(chart, folder, " ".join(contents.evidence.stamp + leaks))
             width = chart.figure.get_figwidth()
             pictures.append(Picture(chart.name, chart.title, chart.caption, width, png))
     _clear_stale(folder, (f"{p.name}.{ending}" for p in pictures for ending in ("pdf", "png")))
@@ -55,7 +56,7 @@ def console_text(results: Results, width: int = 80) -> str:
         notes = [note for note in table.notes if note not in said or note.startswith("Leaky")]
         said.update(notes)
         parts.append(as_text(_abridged(replace(table, notes=notes)), width))
-    for paragraph in (contents.evidence.caveats, contents.evidence.notices, contents.finding):
+    for paragraph in (contents.evidence.caveats, contents.evidence.notices, finding(contents)):
         if paragraph:
             parts.append("\n".join(wrapped(" ".join(paragraph), width)))
     return "\n\n".join(parts)
@@ -77,7 +78,7 @@ def _write_tables(contents: Contents) -> list[Table]:
     write_csv(summary(results), results.folder / "summary.csv")
     tables = contents.tables()
     for table in tables:
-        alone = replace(table, notes=table.notes + evidence.caveats)
+        alone = replace(table, notes=table.notes + evidence.stamp)
         frame = as_frame(alone, label="Synthetic data." * evidence.synthetic)
         write_csv(frame, folder / f"{table.name}.csv")
         _write(folder / f"{table.name}.md", as_markdown(alone))
