@@ -24,6 +24,8 @@ FEATURE_SETS = Registry(
         "bispectral-image": "optiresp.features.bispectral_image:BispectralImage",
         "mfcc-zcr-kurtosis": "optiresp.features.bispectral_image:MfccZcrKurtosis",
         "scalogram": "optiresp.features.bispectral_image:Scalogram",
+        "texture": "optiresp.features.texture:Texture",
+        "whisper": "optiresp.features.whisper:Whisper",
     },
 )
 

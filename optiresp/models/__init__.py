@@ -30,6 +30,7 @@ MODELS = Registry(
         "fine-gaussian-svm": "optiresp.models.svm:FINE_GAUSSIAN",
         "medium-gaussian-svm": "optiresp.models.svm:MEDIUM_GAUSSIAN",
         "coarse-gaussian-svm": "optiresp.models.svm:COARSE_GAUSSIAN",
+        "kernel-ridge": "optiresp.models.kernel_ridge:MODEL",
         "liblinear": "optiresp.models.svm:LIBLINEAR",
         "logistic": "optiresp.models.logistic:MODEL",
         "logistic-grid": "optiresp.models.logistic:GRID",
@@ -61,6 +62,7 @@ MODELS = Registry(
         "cnn": "optiresp.models.images.cnn:FRAMES",
         "image-cnn": "optiresp.models.images.cnn:IMAGES",
         "resnet50": "optiresp.models.images.transfer:MODEL",
+        "any": "optiresp.models.any_family:MODEL",
     },
 )
 

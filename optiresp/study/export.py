@@ -100,6 +100,7 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
                 "classes": results.classes,
                 "data": {key: results.data[key] for key in _DATA_KEYS},
                 "ready_columns": session.prepared.plan.inputs[method.name].ready,
+                "flat": session.prepared.plan.inputs[method.name].flat,
                 "notice": "A research tool, not a medical device.",
             }
         )

@@ -68,7 +68,9 @@ class ExportedModel:
             for part in parts:
                 part["name"] = part["name"].replace(f"{entry['path']}:", f"{copy}:")
         self.classes: list[str] = about["classes"]
-        self.inputs = Inputs(parts[:-1], about["method"]["sounds"], about["ready_columns"])
+        self.inputs = Inputs(
+            parts[:-1], about["method"]["sounds"], about["ready_columns"], about["flat"]
+        )
         pipelines = _load_pipelines(folder, trust=trust)
         self.predictor = Predictor(
             pipelines, len(self.classes), about["calibration"], about["threshold"]

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -18,15 +19,19 @@ from optiresp.study.method import settings_of
 
 @dataclass(frozen=True)
 class Inputs:
-    """The layout of one table. With no feature sets, it is the data's own ready `columns`."""
+    """The layout of one table. With no feature sets, it is the data's own `ready` columns.
+
+    In a `flat` table, frames and images are unrolled, so that any sets can lie side by side.
+    """
 
     parts: Sequence[dict[str, Any]]
     sounds: Sequence[str]
     ready: Sequence[str] = ()
+    flat: bool = False
 
     @cached_property
     def key(self) -> str:
-        return json.dumps([self.parts, self.sounds], sort_keys=True)
+        return json.dumps([self.parts, self.sounds, self.flat], sort_keys=True)
 
     @cached_property
     def sets(self) -> list[FeatureSet]:
@@ -36,6 +41,8 @@ class Inputs:
     def rank(self) -> int:
         """1 for columns; 2 for frames or an image."""
         shapes = [features.shape for features in self.sets]
+        if self.flat:
+            return 1
         if len({shape[:-1] for shape in shapes}) > 1:
             listed = " and ".join(map(str, shapes))
             raise InputError(f"features of shapes {listed} cannot be joined. Give each a method.")
@@ -57,6 +64,15 @@ class Inputs:
             return names
         return [f"{sound}:{name}" for sound in self.sounds for name in names]
 
+    def shapes(self) -> list[list[Any]]:
+        """Each set's name and shape, in the order in which they lie in a flat row."""
+        names = [part["name"].rpartition(":")[2] for part in self.parts]
+        return [
+            [name if names.count(name) == 1 else f"{name}-{number + 1}", list(features.shape)]
+            for _ in self.sounds or [""]
+            for number, (name, features) in enumerate(zip(names, self.sets, strict=True))
+        ]
+
     def kept(self, patterns: Sequence[str]) -> np.ndarray | None:
         """The positions of the columns that match, with or without their sound; None for all."""
         if not patterns:
@@ -74,4 +90,9 @@ class Inputs:
 
     def join(self, blocks: Sequence[Sequence[np.ndarray]]) -> np.ndarray:
         """One array from a block for each sound and set. Sounds follow each other in time."""
+        if self.flat:
+            unrolled = [
+                block.reshape(-1, prod(block.shape[1:])) for sets in blocks for block in sets
+            ]
+            return np.concatenate(unrolled, axis=1)
         return np.concatenate([np.concatenate(sets, axis=-1) for sets in blocks], axis=1)

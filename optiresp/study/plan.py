@@ -156,6 +156,7 @@ class _Planner:
             method, default = self._with_parts(draft, method)
         if entry.optimiser:
             method = replace(method, space=self._space(draft, default))
+            method = replace(method, start=self._start(method))
             method = replace(method, evaluations=self._check_search(draft, method))
             if method.model:
                 self._check_variables(draft, method)
@@ -204,10 +205,18 @@ class _Planner:
 
         file, entry, dataset = self.file, draft.entry, self.dataset
         assert entry.model is not None
-        inputs = self._inputs(draft)
         with file.blaming(*draft.origin("model")):
             model = get_model(entry.model["name"])
-            model.build(**settings_of(entry.model))
+        inputs = self._inputs(draft, flat=model.takes_sets)
+        part = entry.model
+        if model.takes_sets:
+            part = part | {"sets": inputs.shapes()}
+            for key in ("columns", "select"):
+                if getattr(entry, key):
+                    cause = f"the model '{part['name']}' picks its own columns. Remove this key."
+                    raise file.document.error(draft.origin(key), cause)
+        with file.blaming(*draft.origin("model")):
+            model.build(**settings_of(part))
             if inputs.rank not in model.dimensions and (dataset or inputs.parts):
                 words = {1: "a vector of columns", 2: "frames or an image"}
                 raise InputError(
@@ -220,24 +229,24 @@ class _Planner:
                 kept = inputs.kept(entry.columns)
             width = width if kept is None else len(kept)
             if entry.threshold and len(dataset.classes) > 2:
-                cause = f"a threshold needs two classes, and the data has {len(dataset.classes)}."
-                raise file.document.error(draft.origin("threshold"), cause)
+                self._notice("The data has more than two classes, so `threshold` is not used.")
+                method = replace(method, threshold=None)
         self.plan.inputs[draft.name] = inputs
         with file.blaming(*draft.origin("model")):
             width = min(width, entry.select or width)
-            default = (
-                model.default_space(width, settings_of(entry.model)) if entry.optimiser else {}
-            )
-        return replace(method, features=list(inputs.parts), sounds=list(inputs.sounds)), dict(
-            default
-        )
+            default = model.default_space(width, settings_of(part)) if entry.optimiser else {}
+        features, sounds = list(inputs.parts), list(inputs.sounds)
+        return replace(method, model=part, features=features, sounds=sounds), dict(default)
 
-    def _inputs(self, draft: Draft) -> Inputs:
+    def _notice(self, text: str) -> None:
+        if text not in self.plan.notices:
+            self.plan.notices.append(text)
+
+    def _inputs(self, draft: Draft, *, flat: bool) -> Inputs:
         entry, dataset = draft.entry, self.dataset
         if dataset is not None and dataset.table is not None:
-            notice = "The data is a table of ready features, so `features` is not used."
-            if entry.features and notice not in self.plan.notices:
-                self.plan.notices.append(notice)
+            if entry.features:
+                self._notice("The data is a table of ready features, so `features` is not used.")
             inputs = Inputs([], [], dataset.columns)
         elif dataset is not None and not entry.features:
             raise self.file.document.error(
@@ -246,7 +255,8 @@ class _Planner:
                 "`optiresp list` shows them all.",
             )
         else:
-            inputs = Inputs(entry.features, entry.sounds or list(dataset.sounds if dataset else []))
+            sounds = entry.sounds or list(dataset.sounds if dataset else [])
+            inputs = Inputs(entry.features, sounds, flat=flat)
         inputs = self.layouts.setdefault(inputs.key, inputs)
         with self.file.blaming(*draft.origin("features")):
             inputs.columns  # noqa: B018 - looks the sets up, which checks them
@@ -274,6 +284,18 @@ class _Planner:
             cause = f"trials.csv has a column '{name}' of its own. Rename the variable."
             raise self.file.document.error((*draft.origin("space"), name), cause)
         return dict(Space(space).to_spec())
+
+    def _start(self, method: Method) -> list[dict[str, Any]]:
+        """Weights of sets that are absent, as they are from a ready table, are passed over."""
+        if not method.model or "sets" not in method.model:
+            return method.start
+        given = dict.fromkeys(key for point in method.start for key in point)
+        absent = [key for key in given if key.startswith("weight_") and key not in method.space]
+        if absent:
+            self._notice(
+                f"These are not variables here, so `start` skips them: {', '.join(absent)}."
+            )
+        return [{key: point[key] for key in point if key not in absent} for point in method.start]
 
     def _check_search(self, draft: Draft, method: Method) -> int:
         """Try each setting on top of the last, so that a refusal points at the right key."""

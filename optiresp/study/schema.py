@@ -113,12 +113,12 @@ class MethodSettings(Strict):
 
     evaluations: Annotated[Whole, Field(ge=1, le=MAX_EVALUATIONS)] = 100
     """The exact budget of each search."""
-    population: Annotated[Whole, Field(ge=1, le=100_000)] = 10
+    population: Annotated[Whole, Field(ge=1, le=10_000)] = 10
     """The number of agents of a population optimiser."""
     start: Annotated[list[dict[str, Any]], Listed] = []
     """Settings to try first."""
     constraints: Words = []
-    """Functions (file.py:name) of the settings; a trial is feasible if each returns 0 or less."""
+    """Comparisons such as a + b <= 10, or functions (file.py:name) that return 0 or less if met."""
     patience: Annotated[Whole, Field(ge=1)] | None = None
     """End a search after this many trials with no improvement."""
     time_limit: Seconds | None = None

@@ -1,6 +1,5 @@
 """A method's search, as the library's ask/tell driver."""
 
-from optiresp.registry import load_reference
 from optiresp.search import Search
 from optiresp.study.method import Method
 
@@ -15,7 +14,7 @@ def open_search(method: Method, *, seed: int) -> Search:
         seed=seed,
         direction=method.directions if len(method.directions) > 1 else method.directions[0],
         start=method.start,
-        constraints=[load_reference(reference) for reference in method.constraints],
+        constraints=method.constraints,
         patience=method.patience,
         pruner=method.pruner,
     )

@@ -1,0 +1,179 @@
+"""The model `any`: the search chooses the family, its settings and each feature set's weight."""
+
+from collections.abc import Mapping, Sequence
+from math import prod
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.feature_selection import SelectKBest
+from sklearn.pipeline import Pipeline
+
+from optiresp.errors import InputError, suggest
+from optiresp.models import get_model
+from optiresp.models.base import Model, SpaceSpec
+from optiresp.models.spaces import choice, floats
+
+# A feature set's name and the shape of its values, in the order in which they lie in a row.
+Sets = Sequence[tuple[str, Sequence[int]]]
+Family = str | Mapping[str, Any]
+
+_FAMILIES = ("kernel-ridge", "logistic", "gradient-boosting")
+_WEIGHT = "weight_"
+# A column that barely varies in training can be hundreds of deviations out in a new row.
+_MOST_DEVIATIONS = 5
+
+
+class WeightedSets(TransformerMixin, BaseEstimator):
+    """Standardises the columns, and gives each set a share of the distance between rows.
+
+    A share is the set's weight times the root of its width, so that a wide set drowns no other.
+    The kept columns have a mean square of one, as any standardised table has.
+    """
+
+    def __init__(self, sets: Sets = (), weights: Mapping[str, float] | None = None) -> None:
+        self.sets = sets
+        self.weights = weights
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        rows = np.asarray(X, dtype=np.float32)
+        sets = self.sets or [("", rows.shape[1:])]
+        widths = [prod(shape) for _, shape in sets]
+        vectors = np.array([len(shape) == 1 for _, shape in sets])
+        weights = vectors * [(self.weights or {}).get(name, 1.0) for name, _ in sets]
+        shares = np.repeat((weights if weights.any() else vectors) / np.sqrt(widths), widths)
+        self.kept_ = np.flatnonzero(shares)
+        self.gain_ = np.sqrt(shares[self.kept_] / shares[self.kept_].mean()).astype(np.float32)
+        rows = rows.take(self.kept_, axis=1)
+        self.mean_ = rows.mean(axis=0, dtype=float).astype(np.float32)
+        rows -= self.mean_
+        deviation = np.sqrt(np.einsum("ij,ij->j", rows, rows) / len(rows))
+        self.scale_ = np.where(deviation > 0, deviation, 1)
+        return self
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        rows = np.asarray(X, dtype=np.float32).take(self.kept_, axis=1)
+        rows -= self.mean_
+        rows /= self.scale_
+        np.clip(rows, -_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=rows)
+        rows *= self.gain_
+        return rows
+
+
+class FramesOfSet(TransformerMixin, BaseEstimator):
+    """One set's frames or image, in its own shape again. Sounds follow each other in time."""
+
+    def __init__(self, sets: Sets = (), name: str = "") -> None:
+        self.sets = sets
+        self.name = name
+
+    def fit(self, X: ArrayLike, y: Any = None) -> Self:
+        owners = [name == self.name for name, _ in self.sets]
+        self.kept_ = np.flatnonzero(np.repeat(owners, [prod(shape) for _, shape in self.sets]))
+        return self
+
+    def transform(self, X: ArrayLike) -> np.ndarray:
+        rows = np.asarray(X).take(self.kept_, axis=1)
+        return rows.reshape(len(rows), -1, dict(self.sets)[self.name][-1])
+
+
+def build(
+    *,
+    of: Sequence[Family] = _FAMILIES,
+    sets: Sets = (),
+    family: str | None = None,
+    **variables: Any,
+) -> Pipeline:
+    """`of` lists models; each may have settings, and `select` to see only its best columns.
+
+    The variables are `family`, `<family>__<setting>`, `weight_<set>` and `frames`.
+    """
+    families = _by_name(of)
+    family = next(iter(families)) if family is None else family
+    if family not in families:
+        raise InputError(f"'{family}' is not in `of`. {suggest(family, families)}")
+    weights = {_WEIGHT + name: name for name, _ in sets}
+    for key in variables:
+        if key.partition("__")[0] not in families and key not in (*weights, "frames") and sets:
+            known = [*weights, "frames", "of", *(f"{name}__..." for name in families)]
+            raise InputError(
+                f"the model 'any' has no setting called '{key}'. {suggest(key, known)}"
+            )
+    settings = families[family] | _settings_of(family, variables)
+    select = settings.pop("select", None)
+    model = get_model(family)
+    steps: list[tuple[str, Any]]
+    if 1 in model.dimensions:
+        given = {name: variables[key] for key, name in weights.items() if key in variables}
+        steps = [("sets", WeightedSets(sets, given))]
+        steps += [] if select is None else [("select", SelectKBest(k=select))]
+    else:
+        steps = [("sets", FramesOfSet(sets, variables.get("frames", "".join(_names(sets, 2)[:1]))))]
+    return Pipeline([*steps, ("family", model.build(**settings))])
+
+
+def _space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
+    """A family is left out if no feature set suits it."""
+    sets = settings.get("sets") or [("", (columns,))]
+    by_rank: dict[int, list[str]] = {1: [], 2: []}
+    own: dict[str, Any] = {}
+    for name, fixed in _by_name(settings.get("of", _FAMILIES)).items():
+        model = get_model(name)
+        fixed |= _settings_of(name, settings)
+        width = min(fixed.pop("select", None) or columns, columns)
+        model.build(**fixed)
+        if _names(sets, rank := min(model.dimensions)) and settings.get("family", name) == name:
+            by_rank[rank].append(name)
+            for key, variable in model.default_space(width, fixed).items():
+                when = {f"{name}__{parent}": at for parent, at in variable.get("when", {}).items()}
+                own[f"{name}__{key}"] = {**variable, "when": {"family": [name]} | when}
+    if not by_rank[1] and not by_rank[2]:
+        raise InputError("no model in `of` takes these features. Add a model or a feature set.")
+    space = {"family": choice(*by_rank[1], *by_rank[2])}
+    if by_rank[1] and len(_names(sets, 1)) > 1:
+        weight = floats(0, 1, step=0.25, when={"family": by_rank[1]})
+        space |= {_WEIGHT + name: weight for name in _names(sets, 1)}
+    if by_rank[2] and len(_names(sets, 2)) > 1:
+        space["frames"] = choice(*_names(sets, 2), when={"family": by_rank[2]})
+    space |= own
+    if "family" not in settings:
+        return space
+    return {key: _without_family(variable) for key, variable in space.items()}
+
+
+def _without_family(variable: Mapping[str, Any]) -> dict[str, Any]:
+    when = {key: at for key, at in variable.get("when", {}).items() if key != "family"}
+    return {key: value for key, value in variable.items() if key != "when"} | (
+        {"when": when} if when else {}
+    )
+
+
+def _by_name(of: Sequence[Family]) -> dict[str, dict[str, Any]]:
+    parts = [{"name": part} if isinstance(part, str) else part for part in of or ()]
+    named = all(isinstance(part, Mapping) and "name" in part for part in parts)
+    if isinstance(of, str) or not parts or not named:
+        raise InputError(f"`of` must list models, such as [svm, logistic], but it is {of!r}.")
+    return {part["name"]: {k: v for k, v in part.items() if k != "name"} for part in parts}
+
+
+def _settings_of(family: str, variables: Mapping[str, Any]) -> dict[str, Any]:
+    prefix = f"{family}__"
+    return {
+        key.removeprefix(prefix): value
+        for key, value in variables.items()
+        if key.startswith(prefix)
+    }
+
+
+def _names(sets: Sets, rank: int) -> list[str]:
+    return list(dict.fromkeys(name for name, shape in sets if len(shape) == rank))
+
+
+MODEL = Model(
+    build,
+    "Any of the models in `of`, on weighted feature sets; the search chooses both.",
+    _space,
+    standardise=False,
+    takes_sets=True,
+)

@@ -1,0 +1,60 @@
+"""Finds a pretrained network's weights: on Hugging Face by name, or in a folder."""
+
+import logging
+import re
+from functools import lru_cache
+from hashlib import file_digest
+from pathlib import Path
+
+from optiresp.errors import InputError
+
+FILE = "model.safetensors"
+
+
+def is_hub_name(weights: str) -> bool:
+    return bool(re.fullmatch(r"\w[\w.-]*/[\w.-]+", weights)) and not (
+        weights.endswith(".safetensors") or Path(weights).exists()
+    )
+
+
+def locate(weights: str, *, network: str, remedy: str) -> Path:
+    """The file that a name on Hugging Face, a folder or a file's path stands for."""
+    if is_hub_name(weights):
+        return _download(weights, network, remedy)
+    path = Path(weights).expanduser()
+    path = path / FILE if path.is_dir() else path
+    if not path.is_file():
+        raise InputError(f"{network}'s weights are missing: there is no file '{path}'. {remedy}")
+    return path
+
+
+def _download(name: str, network: str, remedy: str) -> Path:
+    import huggingface_hub as hub
+
+    cached = hub.try_to_load_from_cache(name, FILE)
+    if isinstance(cached, str):
+        return Path(cached)
+    # The client logs every retry, and advice about tokens; a failure is reported once, below.
+    log = logging.getLogger("huggingface_hub")
+    level = log.level
+    log.setLevel(logging.ERROR)
+    try:
+        return Path(hub.hf_hub_download(name, FILE))
+    except Exception as error:  # the client's errors and its HTTP library's share no base
+        raise InputError(
+            f"{network}'s weights are missing: '{name}' is not a folder here, and could not be "
+            f"downloaded from Hugging Face ({type(error).__name__}). {remedy}"
+        ) from error
+    finally:
+        log.setLevel(level)
+
+
+def digest(path: Path) -> str:
+    status = path.stat()
+    return _digest(path.resolve(), status.st_size, status.st_mtime_ns)
+
+
+@lru_cache
+def _digest(path: Path, size: int, modified: int) -> str:
+    with path.open("rb") as file:
+        return file_digest(file, "sha256").hexdigest()

@@ -1,0 +1,66 @@
+name: best
+description: The best honest classifier; one search over the feature sets and the model families.
+seed: 0
+data: synthetic-lung     # any data set will do: --data PATH
+
+features:
+  - texture
+  - whisper              # pretrained weights, 150 MB, downloaded once
+  - odec
+  - {name: meister, rate: 8000}    # one rate for all, so that no set sees a source's bandwidth
+  - lpcc
+  - wavelet-bispectrum
+  - power-spectrum
+  - mfcc-zcr-kurtosis
+  - mfcc-frames
+model:
+  name: any
+  of:                    # `select` keeps the slower families to their best columns
+    - kernel-ridge
+    - {name: logistic, select: 1000}
+    - {name: svm, select: 300}
+    - {name: gradient-boosting, select: 100, max_bins: 32}
+    - {name: random-forest, select: 100, n_estimators: 50}
+    - {name: knn, select: 100}
+    - {name: dnn, select: 128}
+    - {name: gmm-ubm, components: 16}    # on mfcc-frames
+
+metric: auc              # far less noisy than a count of errors
+validation: 3
+pruner: {name: median, n_startup_trials: 5}
+ensemble: 5
+calibrate: true
+threshold: score
+evaluations: 30
+folds: 5
+
+methods:
+  - name: best
+    optimiser: {name: tpe, startup: 8}
+    start:               # what did well in development; the search is free to leave it
+      - &first
+        family: kernel-ridge
+        kernel-ridge__alpha: 0.3
+        kernel-ridge__width: 1.5
+        weight_texture: 1
+        weight_whisper: 0.5
+        weight_odec: 0
+        weight_meister: 0
+        weight_lpcc: 0
+        weight_wavelet-bispectrum: 0
+        weight_power-spectrum: 0
+        weight_mfcc-zcr-kurtosis: 0
+      - {<<: *first, weight_whisper: 0, weight_odec: 0.25, weight_lpcc: 0.25}
+      - {<<: *first, weight_odec: 0.25, weight_meister: 0.25, weight_mfcc-zcr-kurtosis: 0.25}
+  - name: untuned svm
+    features: mfcc
+    model: svm
+    calibrate: false
+    threshold: null
+
+quick:
+  features: [texture, odec, lpcc, power-spectrum, mfcc-frames]
+  data.size: 120
+  evaluations: 10
+  ensemble: 2
+  folds: 2
