@@ -8,6 +8,7 @@ from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.loading import check_options, is_named, load
 from optiresp.data.named import NAMED_SETS
 from optiresp.data.options import Option, OptionError
+from optiresp.data.prediction_inputs import unlabelled, unlabelled_table
 
 __all__ = [
     "LAYOUTS",
@@ -25,4 +26,6 @@ __all__ = [
     "describe",
     "is_named",
     "load",
+    "unlabelled",
+    "unlabelled_table",
 ]

@@ -65,7 +65,7 @@ class Audit:
         def keys(item: Item) -> list[Hashable]:
             return [("row", rows[item.name].tobytes())]
 
-        self._tie(keys)
+        self._tie(lambda item: [*keys(item), ("recording", item.recording)])
         self._name_groups()
         self.items = subset(self.items)
         self.near_copies = [
@@ -99,9 +99,9 @@ class Audit:
     def _drop_copies(self, keys: Callable[[Item], list[Hashable]]) -> None:
         reasons = {}
         for same in _sharing(self.items, keys):
+            labels = {item.label: item for item in reversed(same)}
             for item in same:
-                rival = next((other for other in same if other.label != item.label), None)
-                if rival:
+                if rival := next((one for one in labels.values() if one.label != item.label), None):
                     reasons[item.name] = (
                         f"exact copy with the opposite label: {rival.name} is {rival.label}"
                     )
@@ -113,7 +113,8 @@ class Audit:
     def _tie(self, keys: Callable[[Item], list[Hashable]]) -> None:
         for item in self.items:
             subject = [("subject", item.subject)] if item.subject else []
-            self.ties.join(*subject, *keys(item), item.name)
+            given = [("given", item.group)] if item.group else []
+            self.ties.join(*subject, *given, *keys(item), item.name)
 
     def _tie_near_copies(self, pairs: Sequence[tuple[str, str]]) -> None:
         alike = Ties()

@@ -11,7 +11,7 @@ from optiresp.data import selection
 from optiresp.data.audit import Audit
 from optiresp.data.dataset import Dataset, Item, content_digest
 from optiresp.data.description import count_reasons
-from optiresp.data.layouts.base import Layout, Listing
+from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.named import NAMED_SETS, NamedSet
 from optiresp.data.options import COMMON, OptionError, dropped, settle
 from optiresp.data.probes import Prober
@@ -111,7 +111,7 @@ class _Request:
         else:
             tree = Tree(find_path(source))
             name = (tree.file or tree.root).name
-            layout, reader = find_layout(tree, options.get("layout"))
+            layout, reader = find_layout(tree, options.get("layout"), given.get("columns"))
         values, notices = settle({**COMMON, **reader.options}, given, wished, name)
         request = cls(name, layout, reader, tree, values, set(wished) - set(given), notices, {})
         if reader.sounds:
@@ -163,8 +163,20 @@ class _Request:
     def _sounds_among(self, available: tuple[str, ...]) -> tuple[str, ...]:
         wanted = tuple(dict.fromkeys(sound.lower() for sound in self.values["sounds"] or ()))
         # Where the data does not say what its one sound is, the user may.
-        if available == (selection.UNKNOWN_SOUND,) and len(wanted) == 1:
+        if available == (UNKNOWN_SOUND,) and len(wanted) == 1:
             return wanted
+        if available == (UNKNOWN_SOUND,) and wanted:
+            if "sounds" not in self.wishes:
+                raise OptionError(
+                    f"{self.name} has one sound. To join several, give a manifest with the "
+                    "columns 'subject' and 'sound'.",
+                    "sounds",
+                )
+            self.notices.append(
+                f"{self.name} does not say what its sound is, so it is taken as '{wanted[0]}'. "
+                "Set the option 'sounds' to confirm or change that."
+            )
+            return wanted[:1]
         if lacking := [sound for sound in wanted if sound not in available]:
             has = ", ".join(available) or "no audio"
             message = f"{self.name} has no sound called '{lacking[0]}'. It has {has}."

@@ -1,11 +1,13 @@
 """Which layout a path has, and what to do when it has none."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from optiresp.data.layouts import LAYOUTS
 from optiresp.data.layouts.base import Layout
+from optiresp.data.layouts.sheet_choice import kind_of
 from optiresp.data.named import NAMED_SETS
 from optiresp.data.options import OptionError
 from optiresp.data.tree import Tree
@@ -33,7 +35,8 @@ def find_path(source: str | Path) -> Path:
     raise InputError(f"there is no folder, file or data set called '{source}'. {hint}")
 
 
-def find_layout(tree: Tree, wanted: Any) -> tuple[str, Layout]:
+def find_layout(tree: Tree, wanted: Any, columns: Any = None) -> tuple[str, Layout]:
+    """`columns` are the user's own headers, without which a sheet cannot be recognised."""
     if wanted is not None:
         try:
             return str(wanted).lower(), LAYOUTS.get(str(wanted))
@@ -41,6 +44,8 @@ def find_layout(tree: Tree, wanted: Any) -> tuple[str, Layout]:
             raise OptionError(str(error), "layout") from None
     if tree.file or not tree.audio:
         _refuse_archives(tree)
+    if tree.file and isinstance(columns, Mapping) and (kind := kind_of(tree, columns)):
+        return kind, LAYOUTS.get(kind)
     for name in sorted(LAYOUTS.names(), key=_GENERAL.__contains__):
         layout = LAYOUTS.get(name)
         if layout.recognise(tree):

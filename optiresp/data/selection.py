@@ -5,12 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from optiresp.data.dataset import Item
-from optiresp.data.layouts.base import Listing
+from optiresp.data.layouts.base import UNKNOWN_SOUND, Listing
 from optiresp.data.options import OptionError
 from optiresp.errors import suggest
 from optiresp.seeds import derive_seed
 
-UNKNOWN_SOUND = "sound"
 _PLAIN_PAIRS = {
     "positive": ("negative", "healthy"),
     "pos": ("neg",),

@@ -8,5 +8,14 @@ LAYOUTS = Registry(
     {
         "covid19-cough": "optiresp.data.layouts.covid19_cough:LAYOUT",
         "sprsound": "optiresp.data.layouts.sprsound:LAYOUT",
+        "icbhi": "optiresp.data.layouts.icbhi:LAYOUT",
+        "coughvid": "optiresp.data.layouts.coughvid:LAYOUT",
+        "kaggle-cough": "optiresp.data.layouts.kaggle_cough:LAYOUT",
+        "coswara": "optiresp.data.layouts.coswara:LAYOUT",
+        "cambridge": "optiresp.data.layouts.cambridge:LAYOUT",
+        "virufy": "optiresp.data.layouts.virufy:LAYOUT",
+        "manifest": "optiresp.data.layouts.manifest:LAYOUT",
+        "table": "optiresp.data.layouts.table:LAYOUT",
+        "folders": "optiresp.data.layouts.folders:LAYOUT",
     },
 )

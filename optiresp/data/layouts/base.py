@@ -1,7 +1,7 @@
 """What a layout is: a way to recognise files, and to list the labelled items in them."""
 
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +13,8 @@ from optiresp.data.options import Option
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
 from optiresp.text import read_text
+
+UNKNOWN_SOUND = "sound"
 
 
 @dataclass
@@ -38,6 +40,17 @@ class Listing:
 
     def leave_out(self, name: str, reason: str) -> None:
         self.left_out.append(LeftOut(name, reason))
+
+    def leave_unlabelled(self, files: Iterable[File]) -> None:
+        self.left_out += [LeftOut(file.name, "no label") for file in files]
+
+    def by_stem(self, files: Iterable[File]) -> dict[str, File]:
+        """A file for each lower-case stem. Sets get unpacked twice, or converted in place."""
+        chosen: dict[str, File] = {}
+        for file in files:
+            if (first := chosen.setdefault(file.stem.lower(), file)) is not file:
+                self.leave_out(file.name, f"second file of one recording: {first.name} is used")
+        return chosen
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,6 +7,8 @@ from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
 from optiresp.text import read_text
 
+_TELLING = ("verified", "asymptomatic", "kind")
+
 
 def _metadata(tree: Tree) -> File | None:
     for file in tree.called("metadata.json")[:3]:
@@ -31,7 +33,6 @@ def read(tree: Tree) -> Listing:
     listing = Listing(positive="positive")
     audio = {file.stem: file for file in tree.audio}
     listed = set()
-    # `verified`, `asymptomatic` and `kind` give the label away, so they are never read.
     for row in rows:
         stem = PurePosixPath(str(row["filename"])).stem
         listed.add(stem)
@@ -42,9 +43,12 @@ def read(tree: Tree) -> Listing:
         else:
             label = "positive" if row["covid19"] else "negative"
             listing.add(audio[stem], "cough", label, source=str(row.get("source") or ""))
-    for file in tree.audio:
-        if file.stem not in listed:
-            listing.leave_out(file.name, "no label")
+    listing.leave_unlabelled(file for file in tree.audio if file.stem not in listed)
+    if telling := [key for key in _TELLING if any(key in row for row in rows)]:
+        listing.warnings.append(
+            f"These fields of metadata.json give the label away, and are never used: "
+            f"{', '.join(telling)}."
+        )
     return listing
 
 

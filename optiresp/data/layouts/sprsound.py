@@ -26,7 +26,10 @@ _POOR = "poor-quality"
 
 
 def recognise(tree: Tree) -> bool:
-    return not tree.file and any(_NAME.fullmatch(file.stem) for file in tree.audio)
+    named = [] if tree.file else [file for file in tree.audio if _NAME.fullmatch(file.stem)]
+    # With no JSON files and its folders renamed, the audio has been sorted into classes.
+    as_shipped = all("wav" in folder for file in named for folder in file.folders[-1:])
+    return bool(named) and (as_shipped or bool(tree.ending(".json")))
 
 
 def read(tree: Tree, *, task: str, test: str) -> Listing:

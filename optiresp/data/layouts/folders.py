@@ -1,0 +1,64 @@
+"""A folder for each class, perhaps inside train/ and test/, perhaps with one for each subject."""
+
+import re
+from typing import Any
+
+from optiresp.data.columns import SPLITS
+from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
+from optiresp.data.options import Option
+from optiresp.data.tree import Tree
+
+# Fewer subfolders than this are more likely sounds or devices than people.
+_FEWEST_SUBJECTS = 6
+
+
+def recognise(tree: Tree) -> bool:
+    return not tree.file and any(
+        folder.lower() not in SPLITS for file in tree.audio for folder in file.folders
+    )
+
+
+def read(tree: Tree, *, subject: str | re.Pattern[str] | None) -> Listing:
+    listing = Listing()
+    folders = [[name for name in file.folders if name.lower() not in SPLITS] for file in tree.audio]
+    # An archive often unpacks into a folder of its own.
+    while len({own[0] for own in folders if own}) == 1 and any(len(own) > 1 for own in folders):
+        folders = [own[1:] for own in folders]
+    if subject is None and len({own[1] for own in folders if len(own) > 1}) >= _FEWEST_SUBJECTS:
+        subject = "folder"
+        listing.warnings.append(
+            "The folders inside each class are taken as subjects. Set the option 'subject' to "
+            "folder to confirm that, or to none."
+        )
+    labels: dict[str, str] = {}
+    for file, own in zip(tree.audio, folders, strict=True):
+        if not own:
+            listing.leave_out(file.name, "no label: it is in no class's folder")
+            continue
+        label = " ".join(own[0].split())
+        splits = [SPLITS[name.lower()] for name in file.folders if name.lower() in SPLITS]
+        person = own[1] if subject == "folder" and len(own) > 1 else ""
+        if isinstance(subject, re.Pattern) and (found := subject.search(file.stem)):
+            person = found[1] or ""
+        label = labels.setdefault(label.casefold(), label)
+        listing.add(file, UNKNOWN_SOUND, label, subject=person, split=splits[0] if splits else "")
+    return listing
+
+
+def _subject_rule(value: Any) -> str | re.Pattern[str]:
+    if value in ("folder", "none"):
+        return str(value)
+    try:
+        if (pattern := re.compile(value)).groups:
+            return pattern
+    except (re.error, TypeError):
+        pass
+    raise ValueError("must be folder, none, or a regular expression with a group, such as ^(.+?)_")
+
+
+LAYOUT = Layout(
+    summary="A folder of audio files for each class",
+    recognise=recognise,
+    read=read,
+    options={"subject": Option(None, _subject_rule)},
+)

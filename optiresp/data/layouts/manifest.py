@@ -1,0 +1,102 @@
+"""A manifest: a row for each recording or excerpt, with its file and label."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from optiresp.data import columns as shared
+from optiresp.data.audio import AudioError
+from optiresp.data.dataset import Clip, Item, excerpt_name
+from optiresp.data.joining import join_sounds
+from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
+from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
+from optiresp.data.locating import Locator, written
+from optiresp.data.numerals import Numerals
+from optiresp.data.options import COMMON
+from optiresp.data.sheets import Sheet, is_blank
+from optiresp.data.tree import Tree
+
+_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
+
+
+def recognise(tree: Tree) -> bool:
+    return kind_of(tree) == "manifest"
+
+
+def read(
+    tree: Tree,
+    *,
+    columns: Mapping[str, str],
+    encoding: str | None,
+    decimal: str | None,
+    sounds: Sequence[str] | None,
+) -> Listing:
+    sheet = shared.open_sheet(choose_sheet(tree, "manifest"), ("file", "label"), columns, encoding)
+    listing = Listing(warnings=doubt(sheet, "manifest"))
+    for item in list_rows(sheet, listing, decimal):
+        if item.label:
+            listing.items.append(item)
+        else:
+            listing.leave_out(item.name, "no label")
+    present = list(dict.fromkeys(sound for item in listing.items for sound in item.clips))
+    wanted = [sound for sound in map(str.lower, sounds or ()) if sound in present]
+    if wanted:
+        listing.items = join_sounds(listing.items, wanted)
+    elif len(present) > 1 and not sounds:
+        listing.items = [as_one_sound(item) for item in listing.items]
+        listing.warnings.append(
+            f"The rows of every sound ({', '.join(present[:9])}) are pooled. "
+            "Set the option 'sounds' to pick one, or to join several by subject."
+        )
+    return listing
+
+
+def as_one_sound(item: Item) -> Item:
+    return replace(item, clips={UNKNOWN_SOUND: next(iter(item.clips.values()))})
+
+
+def list_rows(sheet: Sheet, listing: Listing, decimal: str | None = None) -> Iterator[Item]:
+    """An item for each row whose file is found. The other rows, and notices, go to `listing`."""
+    locator, describer = Locator(sheet.path), shared.Describer(sheet)
+    timed = [role for role in ("start", "end") if role in sheet.places]
+    numerals = Numerals(sheet, [sheet.places[role] for role in timed], decimal)
+    for line, cells in sheet.rows():
+        record = sheet.named(cells)
+        if not record["file"]:
+            listing.leave_out(f"line {line}", "no file name")
+            continue
+        numbers = numerals.row(line, cells).tolist() if timed else []
+        times = {
+            role: _seconds(sheet, line, role, record[role], number)
+            for role, number in zip(timed, numbers, strict=True)
+        }
+        start, end = times.get("start"), times.get("end")
+        try:
+            recording, path = locator.find(record["file"])
+        except AudioError as error:
+            listing.leave_out(excerpt_name(written(record["file"]), start, end), str(error))
+            continue
+        clips = {shared.word(record.get("sound", "")) or UNKNOWN_SOUND: Clip(path, "", start, end)}
+        name = excerpt_name(recording, start, end)
+        yield describer.item(line, record, name, recording=recording, clips=clips)
+    listing.warnings += describer.notices()
+
+
+def _seconds(sheet: Sheet, line: int, role: str, cell: str, number: float) -> float | None:
+    header = sheet.header[sheet.places[role]].lower()
+    if math.isfinite(number):
+        return number / 1000 if re.search(r"\b(ms|msec|milliseconds)\b", header) else number
+    if is_blank(cell):
+        return None
+    if clock := _CLOCK.fullmatch(cell):
+        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+    raise sheet.error(line, f"'{role}' must be in seconds, such as 1.5, not '{cell[:40]}'.")
+
+
+LAYOUT = Layout(
+    summary="A CSV, TSV or xlsx with file, label and perhaps subject, split, source, start, end",
+    recognise=recognise,
+    read=read,
+    options={**shared.OPTIONS, "sounds": COMMON["sounds"]},
+)

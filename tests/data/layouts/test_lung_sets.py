@@ -1,0 +1,117 @@
+import json
+
+import pytest
+
+from optiresp.data import load
+from optiresp.errors import InputError
+from tests.data.making import labels, reasons, warned, wav, write
+
+CYCLES = {
+    "101_1b1_Al_sc_Meditron": "0.036\t0.4\t0\t0\n0.4\t0.7\t1\t0\n",
+    "156_2b3_Ll_mc_AKGC417L": "0\t0.5\t0\t1\r\n0.5\t1.02\t1\t1\r\n",
+    "156_8b3_Al_mc_AKGC417L": "0\t0.9\t0\t0\n\n",
+    "226_1b1_Pl_sc_LittC2SE": "0\t0.9\t1\t0\n",
+}
+
+
+@pytest.fixture
+def icbhi(tmp_path):
+    folder = tmp_path / "Respiratory_Sound_Database/audio_and_txt_files"
+    for (stem, cycles), rate in zip(CYCLES.items(), (4000, 10_000, 4000, 44_100), strict=True):
+        wav(folder / f"{stem}.wav", rate=rate, seconds=1, subtype="PCM_24")
+        write(folder / f"{stem}.txt", cycles)
+    write(folder / "filename_format.txt", "Patient number (101,102,...,226)")
+    return folder
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, "normal abnormal abnormal abnormal normal abnormal"),
+        ({"task": "four-class"}, "normal crackle wheeze both normal crackle"),
+        ({"task": "three-class"}, "normal crackle wheeze normal crackle"),
+        ({"task": "recordings"}, "abnormal abnormal normal abnormal"),
+    ],
+)
+def test_icbhi_tasks(icbhi, tmp_path, options, expected):
+    dataset = load(tmp_path, **options)
+    assert (dataset.layout, " ".join(labels(dataset).values())) == ("icbhi", expected)
+    assert {item.subject for item in dataset.items} == {"101", "156", "226"}
+    assert dataset.items[0].source == "Meditron"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("patient_diagnosis.csv", "101,URTI\n156,COPD\n"),
+        ("ICBHI_Challenge_diagnosis.txt", "patient\tdiagnosis\r\n101\tURTI\r\n156\tCOPD"),
+    ],
+)
+def test_icbhi_by_diagnosis(icbhi, name, text):
+    with pytest.raises(InputError, match="needs patient_diagnosis"):
+        load(icbhi, task="diagnosis")
+    write(icbhi.parent / name, text)
+    for path in (icbhi, icbhi.parent):
+        dataset = load(path, task="diagnosis")
+        assert list(labels(dataset).values()) == ["URTI", "COPD", "COPD"]
+        assert list(reasons(dataset).values()) == ["no label"]
+
+
+def test_icbhi_split_is_joined_without_the_device(icbhi):
+    sides = zip(CYCLES, ("train", "train", "test", "test"), strict=True)
+    text = "".join(f"{stem}\t{side}\n" for stem, side in sides).replace("LittC2SE", "Meditron")
+    write(icbhi / "ICBHI_challenge_train_test.txt", text)
+    dataset = load(icbhi)
+    assert [item.split for item in dataset.items] == ["train"] * 4 + ["test"] * 2
+    assert warned(dataset, "both sides of the given split: 1 (156). Use 'split: official-strict'")
+
+
+def test_icbhi_with_a_damaged_annotation(icbhi):
+    write(icbhi / "226_1b1_Pl_sc_LittC2SE.txt", "0\t0.9\t1")
+    assert reasons(load(icbhi)) == {"226_1b1_Pl_sc_LittC2SE.wav": "damaged annotation"}
+
+
+@pytest.fixture
+def sprsound(tmp_path):
+    for stem, folder, overall, kinds in [
+        ("01_4.9_1_p1_1", "train2022_json", "CAS & DAS", ["Wheeze+Crackle", "Normal", "Stridor"]),
+        ("02_0.2_0_p2_2", "train2022_json", "Poor Quality", []),
+        ("01_4.9_1_p3_3", "test2022_json/intra_test_json", "DAS", ["Fine Crackle"]),
+        ("03_7.0_0_p4_4", "test2022_json/inter_test_json", "Normal", ["Normal"]),
+    ]:
+        wav(tmp_path / f"{folder.partition('_')[0]}_wav/{stem}.wav", seconds=1)
+        events = [
+            {"start": str(600 - 300 * at), "end": str(850 - 300 * at), "type": kind}
+            for at, kind in enumerate(kinds)
+        ]
+        note = {"record_annotation": overall, "event_annotation": events}
+        write(tmp_path / f"{folder}/{stem}.json", json.dumps(note))
+    return tmp_path
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ({}, "abnormal normal abnormal normal abnormal"),
+        ({"part": "train", "task": "four-class"}, "wheeze normal both"),
+        ({"part": "train", "task": "event-types"}, "stridor normal wheeze-crackle"),
+        ({"task": "three-class", "test": "inter"}, "normal wheeze normal"),
+        ({"task": "recordings"}, "abnormal normal abnormal"),
+        ({"task": "recording-types"}, "crackle normal both"),
+        ({"task": "recordings", "classes": ["normal", "poor-quality"]}, "normal poor-quality"),
+    ],
+)
+def test_sprsound_tasks(sprsound, options, expected):
+    dataset = load(sprsound, **options)
+    assert (dataset.layout, " ".join(labels(dataset).values())) == ("sprsound", expected)
+
+
+def test_sprsound_subjects_times_and_faults(sprsound):
+    write(sprsound / "test2022_json/inter_test_json/03_7.0_0_p4_4.json", "{")
+    dataset = load(sprsound)
+    first = dataset.items[0]
+    assert (first.name, first.subject) == ("test2022_wav/01_4.9_1_p3_3.wav@0.6-0.85", "01")
+    assert sorted(reasons(dataset).values()) == ["damaged annotation", "no annotated event"]
+    assert warned(dataset, "both sides of the given split: 1 (01)")
+    with pytest.raises(InputError, match="not its JSON files"):
+        load(sprsound / "train2022_wav")
