@@ -27,7 +27,7 @@ def one_of(*words: str) -> StrOptions:
     return StrOptions(set(words))
 
 
-CLASS_WEIGHT = [one_of("balanced"), None]
+CLASS_WEIGHT = [one_of("balanced"), dict, None]
 
 
 class Classifier(ClassifierMixin, BaseEstimator):

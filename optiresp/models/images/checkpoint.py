@@ -1,20 +1,17 @@
 """Finds ResNet-50's ImageNet weights, and reads them as transformers or timm names them."""
 
 import json
-import logging
 import re
-from functools import lru_cache
-from hashlib import file_digest
 from pathlib import Path
 
 import numpy as np
 
+from optiresp import pretrained
 from optiresp.errors import InputError
 
-_FILE = "model.safetensors"
 _REMEDY = (
     "Set the model's `weights` to microsoft/resnet-50 or timm/resnet50.a1_in1k on a machine that "
-    f"can reach Hugging Face, or to a folder that holds the {_FILE} of either."
+    f"can reach Hugging Face, or to a folder that holds the {pretrained.FILE} of either."
 )
 # From transformers' names to timm's. Stages and convolutions are counted from 1 there.
 _RENAMES = (
@@ -29,53 +26,8 @@ _RENAMES = (
 )
 
 
-def is_hub_name(weights: str) -> bool:
-    return bool(re.fullmatch(r"\w[\w.-]*/[\w.-]+", weights)) and not (
-        weights.endswith(".safetensors") or Path(weights).exists()
-    )
-
-
 def locate(weights: str) -> Path:
-    """The file that a name on Hugging Face, a folder or a file's path stands for."""
-    if is_hub_name(weights):
-        return _download(weights)
-    path = Path(weights).expanduser()
-    path = path / _FILE if path.is_dir() else path
-    if not path.is_file():
-        raise InputError(f"ResNet-50's weights are missing: there is no file '{path}'. {_REMEDY}")
-    return path
-
-
-def _download(name: str) -> Path:
-    import huggingface_hub as hub
-
-    cached = hub.try_to_load_from_cache(name, _FILE)
-    if isinstance(cached, str):
-        return Path(cached)
-    # The client logs every retry, and advice about tokens; a failure is reported once, below.
-    log = logging.getLogger("huggingface_hub")
-    level = log.level
-    log.setLevel(logging.ERROR)
-    try:
-        return Path(hub.hf_hub_download(name, _FILE))
-    except Exception as error:  # the client's errors and its HTTP library's share no base
-        raise InputError(
-            f"ResNet-50's weights are missing: '{name}' is not a folder here, and could not be "
-            f"downloaded from Hugging Face ({type(error).__name__}). {_REMEDY}"
-        ) from error
-    finally:
-        log.setLevel(level)
-
-
-def digest(path: Path) -> str:
-    status = path.stat()
-    return _digest(path.resolve(), status.st_size, status.st_mtime_ns)
-
-
-@lru_cache
-def _digest(path: Path, size: int, modified: int) -> str:
-    with path.open("rb") as file:
-        return file_digest(file, "sha256").hexdigest()
+    return pretrained.locate(weights, network="ResNet-50", remedy=_REMEDY)
 
 
 class Checkpoint:
@@ -89,7 +41,7 @@ class Checkpoint:
         try:
             tensors = load_file(path)
             config = path.with_name("config.json")
-            settings = json.loads(config.read_bytes()) if config.is_file() else {}
+            settings = {**json.loads(config.read_bytes())} if config.is_file() else {}
         except (SafetensorError, OSError, TypeError, ValueError) as error:
             raise self._refusal(
                 f"it, or the config.json beside it, is unreadable: {error}"

@@ -59,7 +59,9 @@ class Stack:
         rng: np.random.Generator,
     ) -> Weights:
         """Lower the mean cross-entropy, changing `weights` in place. No row is dropped."""
-        adam = _Adam(weights, learning_rate)
+        from optiresp.models.images.adam import Adam
+
+        adam = Adam(weights, learning_rate)
         for _ in range(epochs):
             order = rng.permutation(len(items))
             for batch in np.split(order, range(batch_size, len(order), batch_size)):
@@ -112,7 +114,7 @@ class Stack:
         error: np.ndarray,
         mask: np.ndarray,
     ) -> Weights:
-        from optiresp.models.images.convolution import convolve_back
+        from optiresp.models.images.convolution import back_to_images, back_to_kernel
 
         depth = len(self.filters)
         slopes: Weights = []
@@ -128,14 +130,11 @@ class Stack:
                 error = np.broadcast_to(error[:, None, None] / prod(maps[1:3]), maps).copy()
             error = error.reshape(maps)
         for layer in reversed(range(depth)):
-            of_kernel, of_bias, error = convolve_back(
-                outputs[layer],
-                weights[2 * layer],
-                winners[layer],
-                error,
-                self.pool,
-                to_images=layer > 0,
-            )
+            step = (outputs[layer], weights[2 * layer], winners[layer], error, self.pool)
+            if layer > 0:
+                of_kernel, of_bias, error = back_to_images(*step)
+            else:
+                of_kernel, of_bias = back_to_kernel(*step)
             slopes[:0] = [of_kernel, of_bias]
         return slopes
 
@@ -148,21 +147,3 @@ class Stack:
 def _parts(items: np.ndarray) -> list[slice]:
     size = max(1, _PART // items[0].size)
     return [slice(start, start + size) for start in range(0, len(items), size)]
-
-
-class _Adam:
-    """With Keras's constants: decay rates of 0.9 and 0.999, and 1e-7 beside the root."""
-
-    def __init__(self, weights: Weights, learning_rate: float) -> None:
-        self.state = [(array, np.zeros_like(array), np.zeros_like(array)) for array in weights]
-        self.learning_rate = learning_rate
-        self.steps = 0
-
-    def step(self, slopes: Weights) -> None:
-        self.steps += 1
-        size = self.learning_rate * (1 - 0.999**self.steps) ** 0.5 / (1 - 0.9**self.steps)
-        for (array, mean, square), slope in zip(self.state, slopes, strict=True):
-            # The 1e-20 keeps a dead unit's mean from decaying to subnormal numbers, which are slow.
-            mean += 0.1 * (slope - mean + 1e-20)
-            square += 0.001 * (slope * slope - square)
-            array -= size * mean / (np.sqrt(square) + 1e-7)

@@ -13,8 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from optiresp.models.images.checkpoint import Checkpoint, digest
+from optiresp.models.images.checkpoint import Checkpoint
 from optiresp.models.networks import runtime
+from optiresp.pretrained import digest
 from optiresp.storage import cache_folder, replacing
 
 WIDTH = 2048

@@ -10,11 +10,12 @@ from sklearn.preprocessing import StandardScaler
 from optiresp.errors import InputError
 from optiresp.models.base import Model
 from optiresp.models.fitting import COUNT, Classifier
-from optiresp.models.images.checkpoint import digest, is_hub_name, locate
+from optiresp.models.images.checkpoint import locate
 from optiresp.models.images.cnn import TRAINING, fit_stack
 from optiresp.models.images.layers import Stack
 from optiresp.models.images.resnet import embed
 from optiresp.models.spaces import floats, integers
+from optiresp.pretrained import digest, is_hub_name
 
 
 class ResNet50(Classifier):
