@@ -39,8 +39,9 @@ def carry_over(old: StoredStudy, new: StoredStudy, journal: Journal, folder: Pat
             journal.discard_run(key)
     current = {method.name for method in new.methods}
     new.retired = [method for name, method in before.items() if name in worked - current]
+    if worked or not of_study:
+        new.identity = old.identity  # by which MLflow's runs are found again
     if worked:
-        new.identity = old.identity
         new.code = old.code | new.code
         _note_versions(old, new)
 

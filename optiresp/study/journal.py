@@ -209,7 +209,7 @@ class Journal:
         if ours:
             self.runs[RunKey.parse(name)] = Run(len(self._by_id))
             self._by_id.append(RunKey.parse(name))
-        # `create_study(load_if_exists=True)` logs an attempt, which takes no id if the name is taken.
+        # `create_study(load_if_exists=True)` logs an attempt, but a name in use gets no id.
         elif name not in map(str, self.runs) and name not in self._foreign_names:
             self._foreign_names.add(name)
             self._by_id.append(None)

@@ -44,7 +44,7 @@ class Runner:
             self._record_landed(wait=True)
 
     def _width(self) -> int:
-        """Locally, only what is being computed is in flight. A cluster needs a queue for latency."""
+        """Locally, only what is being computed is in flight. A cluster's latency needs a queue."""
         return max(self.workers.capacity, 1) * (1 if isinstance(self.workers, LocalWorkers) else 4)
 
     def _submit(self) -> None:

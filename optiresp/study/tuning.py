@@ -1,6 +1,8 @@
 """One search against the journal: stored trials are replayed, and new ones become tasks."""
 
+import errno
 import json
+import os
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -18,6 +20,8 @@ from optiresp.study.journal import Journal, PointCoder, RunKey
 from optiresp.study.method import Method
 from optiresp.study.progress import Progress
 from optiresp.study.searches import open_search
+
+_FULL_DISK = tuple(f"OSError: [Errno {number}]" for number in (errno.ENOSPC, errno.EDQUOT))
 
 
 @dataclass(frozen=True)
@@ -68,9 +72,12 @@ class Tuning:
         return limit is not None and self.seconds >= limit and len(self.trials) > self._last_stored
 
     def next_task(self) -> Task | None:
-        while not self._ready or self._out_of_time:
+        while True:
+            # Told at once, so that a search in which nothing works stops within its first batch.
             while self._untold:
                 self.search.tell(*self._untold.popleft())
+            if self._ready and not self._out_of_time:
+                break
             if self._out_of_time or not (batch := self.search.ask()):
                 return None
             self._take(batch)
@@ -82,7 +89,7 @@ class Tuning:
         )
 
     def best(self, count: int) -> list[Trial]:
-        """The best trials with distinct settings, by the first objective; the earliest wins ties."""
+        """The best trials with distinct settings, by the first objective; ties go to the first."""
         sign = 1 if self.method.directions[0] == "minimise" else -1
         complete = [
             (sign * trial.outcome.values[0], trial.number, trial)
@@ -140,6 +147,9 @@ class Tuning:
             outcome, notices = Outcome("timed_out", (), limit, f"it took over {limit:g} s"), []
         except WorkerDied as error:
             outcome, notices = Outcome("failed", reason=str(error)), []
+        if outcome.reason.startswith(_FULL_DISK):
+            # The machine's fault and not the trial's, which must be tried again.
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         if outcome.reason:
             outcome = replace(outcome, reason=redact(outcome.reason)[:2000])
         self._settle(trial, outcome)

@@ -14,6 +14,7 @@ import psutil
 import pytest
 
 from optiresp.study.executors.tether import Tethered
+from optiresp.study.tracking.ui import server_environment
 
 
 def wait_until(condition, seconds=120):
@@ -64,6 +65,12 @@ class Server(Tethered):
         assert words in self.log.read_text(), self.log.read_text()
         return self
 
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *details):
+        self.close()
+
 
 class DaskCluster:
     """`dask scheduler` and its `dask worker`s, each in a folder and with a cache of its own."""
@@ -103,8 +110,7 @@ class MlflowServer(Server):
         self.address = f"http://127.0.0.1:{port}"
         options = ("--host", "127.0.0.1", "--port", port, "--workers", 1)
         store = ("--backend-store-uri", "sqlite:///mlflow.db")
-        quiet = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", "MLFLOW_DISABLE_TELEMETRY": "true"}
-        super().__init__(folder, "-m", "mlflow", "server", *options, *store, **quiet)
+        super().__init__(folder, "-m", "mlflow", "server", *options, *store, **server_environment())
         self.wait_for("Uvicorn running")
 
 

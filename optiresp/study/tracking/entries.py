@@ -13,7 +13,10 @@ from optiresp.addresses import redact
 from optiresp.study.tracking.curves import Curve
 
 STUDY_KEY = "study"
+STUDY_TAG = "optiresp.study"  # on every run: its study's identity
+CURVE = "best_so_far"
 DESCRIPTION_TAG = "mlflow.note.content"
+COLOUR_TAG = "mlflow.runColor"
 NAME_LENGTH = 200
 _VALUE_LENGTH = 500
 _NOT_IN_KEYS = re.compile(r"[^\w.\- ]|^\.")

@@ -6,9 +6,26 @@ from typing import Any
 
 from optiresp.study.method import Method
 from optiresp.study.results import Results
-from optiresp.study.tracking.entries import DESCRIPTION_TAG, NAME_LENGTH, as_params, as_text
+from optiresp.study.tracking.entries import (
+    COLOUR_TAG,
+    CURVE,
+    DESCRIPTION_TAG,
+    NAME_LENGTH,
+    as_params,
+    as_text,
+)
 
+# The UI picks by a hash of the run's id, and often gives three blues.
+_COLOURS = (
+    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000",
+    "#882255", "#332288",
+)  # fmt: skip
 _MOST_VARIABLES = 50  # settings.json has them all
+_HEADLINES = {
+    "classifier": ["accuracy", "auc"],
+    "objective": ["best_value"],
+    "benchmark": ["mean_rank", "median_error"],
+}
 _SEARCH = ("evaluations", "population", "patience", "pruner", "time_limit", "constraints")
 _PIPELINE = ("sounds", "columns", "select", "smote", "split", "folds", "train_share")
 
@@ -83,7 +100,14 @@ def method_tags(results: Results, method: Method, level: str) -> dict[str, str]:
         tags["protocol"] = f"leaky: {method.leaks}" if method.leaks else "sound"
     if level == "method":
         tags["group"] = as_text(method.group)
+        tags[COLOUR_TAG] = _COLOURS[results.methods.index(method) % len(_COLOURS)]
     return tags
+
+
+def headline_metrics(results: Results) -> list[str]:
+    """What the saved view charts first."""
+    curve = [CURVE] if any(method.optimiser for method in results.methods) else []
+    return curve + _HEADLINES[results.kind]
 
 
 def _part(role: str, part: dict[str, Any] | None) -> dict[str, Any]:

@@ -18,14 +18,21 @@ from mlflow.entities import Dataset, DatasetInput, LoggedModelOutput, Metric, Pa
 from mlflow.exceptions import MlflowException
 
 from optiresp.addresses import redact
-from optiresp.study.tracking.entries import DESCRIPTION_TAG, STUDY_KEY, RunPlan, digest
+from optiresp.study.tracking.entries import (
+    COLOUR_TAG,
+    CURVE,
+    DESCRIPTION_TAG,
+    STUDY_KEY,
+    STUDY_TAG,
+    RunPlan,
+    digest,
+)
+from optiresp.study.tracking.view import saved_view, view_tag
 
-STUDY_TAG = "optiresp.study"
 _FOLDER_TAG = "optiresp.folder"
 _KEY_TAG = "optiresp.key"
 _WRITTEN_TAG = "optiresp.written"
 _PARENT_TAG = "mlflow.parentRunId"
-_CURVE = "best_so_far"
 
 
 @dataclass
@@ -49,7 +56,6 @@ def _experiment(client: Any, name: str) -> str:
     while True:
         candidate = next(names)
         if (found := client.get_experiment_by_name(candidate)) is None:
-            # Without this tag, the UI opens on traces of language models, not on runs.
             kind = {"mlflow.experimentKind": "custom_model_development"}
             try:
                 return str(client.create_experiment(candidate, tags=kind))
@@ -110,6 +116,13 @@ class Mirror:
             keys.add(plan.key)
         return keys
 
+    def save_view(self, name: str, metrics: list[str]) -> None:
+        """Once only, since the user may change the view in the UI."""
+        tag = view_tag(self._identity)
+        if tag not in self._client.get_experiment(self._experiment).tags:
+            view = saved_view(name, self._identity, self._runs[STUDY_KEY].start, metrics)
+            self._client.set_experiment_tag(self._experiment, tag, view)
+
     def close_others(self, planned: set[str]) -> None:
         """Runs that are no longer planned stay, under the right parent and not as running."""
         for key, run in self._runs.items():
@@ -151,7 +164,7 @@ class Mirror:
         # MLflow ignores a point that it already has, if the time is the same too.
         points = [(name, value, 0) for name, value in plan.metrics.items()]
         points = [point for point in points if point[0] not in run.metrics]
-        points += [(_CURVE, value, step) for step, value in plan.curve if step > last_step]
+        points += [(CURVE, value, step) for step, value in plan.curve if step > last_step]
         metrics = [Metric(name, value, run.start, step) for name, value, step in points]
         params = [Param(key, value) for key, value in plan.params.items() if key not in run.params]
         if metrics or params:
@@ -163,7 +176,8 @@ class Mirror:
         if plan.curve or plan.artifacts:
             last_step = max(last_step, plan.curve[-1][0] if plan.curve else 0)
             tags[_WRITTEN_TAG] = json.dumps([last_step, artifacts])
-        tags.pop(DESCRIPTION_TAG, None)  # set once, since the user may edit it in the UI
+        for tag in (DESCRIPTION_TAG, COLOUR_TAG):
+            tags.pop(tag, None)  # set once, since the user may edit it in the UI
         self._set_tags(run, tags)
 
     def _set_tags(self, run: _Run, tags: dict[str, str]) -> None:

@@ -14,11 +14,12 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from optiresp.addresses import redact
 from optiresp.errors import InputError, OptirespWarning
-from optiresp.study.tracking import store
+from optiresp.study.results import Results
+from optiresp.study.tracking import labels, store
 from optiresp.study.tracking.entries import NAME_LENGTH, as_text, digest
+from optiresp.study.tracking.plan import plan_runs
 
 if TYPE_CHECKING:
-    from optiresp.study.results import Results
     from optiresp.study.tracking.mirror import Mirror
 
 Status = Literal["running", "finished", "interrupted", "failed"]
@@ -56,7 +57,7 @@ class Tracker:
                 self._note_failure(error)
 
     @contextmanager
-    def following(self, read: Callable[[], "Results"]) -> Iterator[None]:
+    def following(self, read: Callable[[], Results]) -> Iterator[None]:
         """Sync in the background during the block, for no more than a twentieth of the time."""
 
         def follow() -> None:
@@ -77,15 +78,14 @@ class Tracker:
                 follower.join()
             self._giving_way.clear()
 
-    def sync(self, results: "Results", *, status: Status) -> None:
+    def sync(self, results: Results, *, status: Status) -> None:
         """Write whatever MLflow lacks of `results`."""
         if self._enabled:
             self._status = status
             self._attempt(results, lambda mirror: self._write(mirror, results))
 
-    def log_model(self, results: "Results", folder: Path) -> None:
+    def log_model(self, results: Results, folder: Path) -> None:
         """Make the MLflow model in `folder` a logged model of the study's run."""
-        from optiresp.study.tracking import labels
 
         def log(mirror: "Mirror") -> None:
             if mirror.status is None:
@@ -101,9 +101,7 @@ class Tracker:
         if self._enabled:
             self._attempt(results, log)
 
-    def _write(self, mirror: "Mirror", results: "Results") -> None:
-        from optiresp.study.tracking.plan import plan_runs
-
+    def _write(self, mirror: "Mirror", results: Results) -> None:
         status = _STATUS[self._status]
         if status == "RUNNING" and results.complete and mirror.status == "FINISHED":
             return  # A finished study has been launched again.
@@ -113,8 +111,9 @@ class Tracker:
         written = mirror.write(takewhile(lambda _: not self._giving_way.is_set(), plans))
         if not self._giving_way.is_set():
             mirror.close_others(written)
+            mirror.save_view(labels.study_name(results), labels.headline_metrics(results))
 
-    def _attempt(self, results: "Results", action: Callable[["Mirror"], None]) -> None:
+    def _attempt(self, results: Results, action: Callable[["Mirror"], None]) -> None:
         # Taken out first, so that a mirror which was interrupted is never trusted again.
         mirror = self._mirrors.pop(results.identity, None)
         try:
@@ -127,7 +126,7 @@ class Tracker:
         else:
             self._mirrors[results.identity] = mirror
 
-    def _open_mirror(self, results: "Results") -> "Mirror":
+    def _open_mirror(self, results: Results) -> "Mirror":
         from optiresp.study.tracking.mirror import Mirror
 
         user = ""

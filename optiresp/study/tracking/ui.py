@@ -1,23 +1,29 @@
 """`optiresp ui`: MLflow's own UI, on loopback, without its noise."""
 
 import os
+import shutil
 import socket
 import subprocess
 import sys
 import time
 import warnings
+from datetime import datetime
 from tempfile import TemporaryFile
+from typing import Any
 
 from optiresp.addresses import redact
 from optiresp.errors import InputError, OptirespError, OptirespWarning
 from optiresp.study.executors.tether import Tethered
 from optiresp.study.tracking import store
+from optiresp.study.tracking.entries import STUDY_TAG
+from optiresp.study.tracking.view import report_path, view_path
 
 _HOST = "127.0.0.1"
+_STUDIES_LISTED = 5
 
 
 def serve_ui(port: int = 5000) -> None:
-    """Print the UI's address once it answers, and serve until interrupted."""
+    """Print the UI's address and links to the latest studies, and serve until interrupted."""
     uri = store.tracking_uri()
     if store.is_server(uri):
         raise InputError(
@@ -29,15 +35,13 @@ def serve_ui(port: int = 5000) -> None:
         message = f"There are no runs in {path} yet. Was the study run from another folder?"
         warnings.warn(message, OptirespWarning, stacklevel=2)
     try:
-        store.open_client(uri)
+        links = _links(store.open_client(uri), f"http://{_HOST}:{port}/")
     except InputError:
         raise
     except Exception as error:
         raise OptirespError(redact(f"MLflow at {uri} cannot be reached: {error}")) from None
     # The store goes by the environment, because a command line shows its password to every user.
-    # Job runners, which only serve language models, would add several large processes.
-    environment = {"MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false", **os.environ}
-    environment["MLFLOW_BACKEND_STORE_URI"] = uri
+    environment = server_environment() | {"MLFLOW_BACKEND_STORE_URI": uri}
     options = ["--host", _HOST, "--port", str(port), "--workers", "1"]
     with TemporaryFile() as log:
         server = Tethered(
@@ -51,13 +55,41 @@ def serve_ui(port: int = 5000) -> None:
             while server.process.poll() is None and not _answers(port):
                 time.sleep(0.2)
             if server.process.poll() is None:
-                print(f"MLflow's UI is at http://{_HOST}:{port} (Ctrl-C stops it).", flush=True)
+                ready = f"MLflow's UI is at http://{_HOST}:{port} (Ctrl-C stops it)."
+                print(ready, *links, sep="\n", flush=True)
                 server.process.wait()
         finally:
             server.close()
         log.seek(0)
         ending = "\n".join(log.read().decode(errors="replace").splitlines()[-10:])
     raise OptirespError(f"MLflow's UI stopped:\n{redact(ending)}")
+
+
+def _links(client: Any, home: str) -> list[str]:
+    experiments = [found.experiment_id for found in client.search_experiments()]
+    condition = f"tags.level = 'study' and tags.`{STUDY_TAG}` != ''"
+    lines = []
+    for run in client.search_runs(experiments, condition, max_results=_STUDIES_LISTED):
+        experiment, identity = run.info.experiment_id, run.data.tags[STUDY_TAG]
+        began = datetime.fromtimestamp(run.info.start_time / 1000)
+        lines += ["", f"{run.info.run_name}, begun {began:%Y-%m-%d %H:%M}"]
+        lines.append(f"  compare  {home}{view_path(experiment, identity)}")
+        if run.info.status == "FINISHED":
+            lines.append(f"  report   {home}{report_path(experiment, run.info.run_id)}")
+    return lines
+
+
+def server_environment() -> dict[str, str]:
+    """For an MLflow server that only keeps and shows runs, and so contacts nothing else."""
+    # These serve language models: they add several large processes, and fetch a price list.
+    unwanted = {
+        "MLFLOW_SERVER_ENABLE_JOB_EXECUTION": "false",
+        "MLFLOW_ENABLE_AI_GATEWAY": "false",
+        "MLFLOW_MODEL_CATALOG_URI": "",
+    }
+    # If it finds Docker, the server removes other MLflow servers' sandbox containers as it starts.
+    path = [folder for folder in os.get_exec_path() if not shutil.which("docker", path=folder)]
+    return {**unwanted, **os.environ, "PATH": os.pathsep.join(path)}
 
 
 def _answers(port: int) -> bool:
