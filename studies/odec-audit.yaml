@@ -15,7 +15,7 @@ methods:
   - optimiser: mcmbo
     each:
       shortcuts:
-        sound: []
+        no-shortcut: []
         select-on-test: select-on-test
         smote-before-split: smote-before-split
         split-by-recording: split-by-recording
@@ -24,7 +24,7 @@ methods:
 tables:
   - name: shortcuts
     kind: shortcuts
-    against: sound
+    against: no-shortcut
     metrics: [accuracy, balanced_accuracy, auc]
 
 quick:

@@ -1,7 +1,9 @@
 """The `tables:` and `figures:` of a study file: what to show, of which methods."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fnmatch import fnmatchcase
+from math import isfinite
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
@@ -45,6 +47,16 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _claimed(value: Any) -> Any:
+    """A number, or a mapping of them, perhaps copied from a paper with its percent sign."""
+    if isinstance(value, dict):
+        return {key: _claimed(number) for key, number in value.items()}
+    with suppress(ValueError):
+        if isfinite(number := float(str(value).removesuffix("%"))):
+            return number
+    raise ValueError(f"a published figure must be a number, such as 97.9, but one is {value!r}.")
+
+
 T = TypeVar("T")
 OneOrMore = Annotated[list[T], BeforeValidator(_listed)]
 Measure = Annotated[str, AfterValidator(_known_measure)]
@@ -59,7 +71,7 @@ class Published(_Spec):
 
     source: str = Field(description="Such as: Awais et al. (2023), Table 3.")
     data: str = Field("", description="The paper's name for its data, such as: Dataset 1.")
-    values: dict[str, dict[str, float] | float] = Field(
+    values: dict[str, Annotated[dict[str, float] | float, BeforeValidator(_claimed)]] = Field(
         description="In the table's own units. By method, then metric; in a pivot, by row, then "
         "column; in a confusion table, by true class, then predicted class."
     )
@@ -281,6 +293,15 @@ def _check_published(table: TableSpec) -> None:
                     message = f"nothing is called '{name}' here. {suggest(name, known)}"
                     raise ViewError(message, (*path, name))
                 shown = (known and name) or table.metric or next(iter(table.metrics), "")
-                if shown in METRICS and not METRICS[shown].percent and abs(value) > 1:
-                    message = f"{shown} is printed as a fraction, so write {value / 100:g}."
+                if shown in METRICS and (message := _wrong_unit(shown, value)):
                     raise ViewError(message, path)
+
+
+def _wrong_unit(name: str, value: float) -> str:
+    metric = METRICS[name]
+    if not metric.percent and abs(value) > 1:
+        return f"{name} is printed as a fraction, so write {value / 100:g}."
+    # An error rate may well be under 1%.
+    if metric.percent and metric.higher_is_better and 0 < value < 1:
+        return f"{name} is printed as a percentage, so write {value * 100:g}."
+    return ""

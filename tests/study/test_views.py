@@ -40,6 +40,7 @@ def test_a_name_with_brackets_is_itself_before_it_is_a_pattern():
         ({"name": "../outside"}, "names a file"),
         ({"metric": "acuracy"}, "Did you mean 'accuracy'"),
         ({"kind": "pivot"}, "needs 'rows'"),
+        (claim(tpe={"f1": "97,9"}), "must be a number, such as 97.9"),
         ({"against": "tpe"}, "goes with kind shortcuts"),
     ],
 )
@@ -62,6 +63,7 @@ def test_a_table_that_makes_no_sense_alone_is_refused(keys, message):
         ({"kind": "pivot", "rows": "k", "groups": "grid"}, "the same place", ("rows",)),
         ({"kind": "shortcuts", "against": "peek"}, "no sound method", ("against",)),
         (claim(tpe={"auc": 93}), "write 0.93", ("published", 0, "values", "tpe")),
+        (claim(tpe={"f1": 0.979}), "write 97.9", ("published", 0, "values", "tpe")),
         (claim(tpe={"f2": 9}), "called 'f2'", ("published", 0, "values", "tpe", "f2")),
     ],
 )
@@ -69,6 +71,12 @@ def test_a_table_that_does_not_fit_the_methods_is_refused_at_its_key(keys, messa
     with pytest.raises(ViewError, match=message) as refusal:
         check_views([TableSpec(name="first"), TableSpec(**{"name": "t"} | keys)], [], METHODS)
     assert refusal.value.path == ("tables", 1, *path)
+
+
+def test_a_published_figure_may_keep_its_percent_sign():
+    table = TableSpec(name="t", **claim(a={"fpr": "0.5%"}, b="97.9 %"))
+    check_views([table], [], METHODS)
+    assert table.published[0].values == {"a": {"fpr": 0.5}, "b": 97.9}
 
 
 def test_an_optimiser_that_was_set_aside_does_not_break_its_table():
