@@ -6,7 +6,7 @@ import numpy as np
 
 from optiresp.search.box import Box
 
-# A choice of more values than this shares one-hot columns among them, which bounds the model's cost.
+# Beyond this many, a choice's values share one-hot columns, which bounds the model's cost.
 WIDEST_CHOICE = 64
 
 
@@ -68,7 +68,7 @@ class Cube:
         return np.where(self.box.active(point), self.box.values(point) + 0.0, np.inf).tobytes()
 
     def every_point(self) -> Iterator[np.ndarray]:
-        """Each distinct setting of the discrete variables once, with the continuous ones central."""
+        """Each distinct setting of the discrete variables once; continuous ones stay central."""
         box = self.box
         # Parents come before their children, so that what is switched off is known in time.
         children = [np.arange(self.dimension)[each.coordinates] for each in box.conditions]

@@ -7,7 +7,6 @@ step at a time, at the cost of a few (n, n) products.
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.special import ndtr
 
 # Values are modelled as log(value - best + offset * (median - best)), with the likeliest of these
 # offsets. The largest is all but linear; the smallest tames values that span many powers of ten.
@@ -49,13 +48,18 @@ class GaussianProcess:
         slope = (1 + distances) * decay
         kernel = slope + distances**2 * decay / 3
         noise = np.exp(self._logs[-1])
-        kernel.flat[:: count + 1] += noise
-        factor, _ = lapack.dpotrf(kernel.T, lower=True, overwrite_a=True)
+        while True:
+            kernel.flat[:: count + 1] = 1 + noise
+            factor, failed = lapack.dpotrf(kernel.T, lower=True)
+            if not failed or noise > count:
+                break
+            # Lengths learnt on a tight cluster can make distances among far points inexact.
+            noise *= 100
         self._whiten, _ = lapack.dtrtri(factor, lower=True, overwrite_c=True)
 
         gaps = values - values.min()
-        shifted = gaps[:, None] / np.median(gaps[gaps > 0]) + OFFSETS
-        warped = np.log(shifted)
+        typical = max(np.median(gaps[gaps > 0]), 1e-100 * gaps.max())
+        warped = np.log(gaps[:, None] / typical + OFFSETS)
         white, ones = self._whiten @ warped, self._whiten.sum(axis=1)
         levels = ones @ white / (ones @ ones)
         white -= np.outer(ones, levels)
@@ -65,6 +69,7 @@ class GaussianProcess:
         self._variance = variances[warp]
         self._weights = self._whiten.T @ white[:, warp]
         self.fitted = warped[:, warp] - levels[warp] - noise * self._weights
+        self._warp = (values.min(), typical, OFFSETS[warp], levels[warp])
         if learn:
             self._learn(inputs, slope, noise)
 
@@ -75,6 +80,12 @@ class GaussianProcess:
         white = kernel @ self._whiten.T
         unexplained = np.maximum(1 - np.einsum("ij,ij->i", white, white), 1e-14)
         return kernel @ self._weights, np.sqrt(self._variance * unexplained)
+
+    def expected_values(self, inputs: np.ndarray) -> np.ndarray:
+        """The prediction on the values' own scale."""
+        least, typical, offset, level = self._warp
+        warped = np.minimum(self.predict(inputs)[0], self.fitted.max()) + level
+        return least + typical * (np.exp(warped) - offset)
 
     def _distances(self, scaled: np.ndarray) -> np.ndarray:
         """Distances from the known points, times the kernel's root of 5."""
@@ -106,8 +117,3 @@ class GaussianProcess:
         self._logs += signs * self._steps
         self._logs[:-1] = np.clip(logs, log_spread - 5, log_spread + 6)
         self._logs[-1] = np.clip(self._logs[-1], *NOISE_RANGE)
-
-
-def expected_improvement(mean: np.ndarray, deviation: np.ndarray, best: float) -> np.ndarray:
-    z = np.maximum((best - mean) / deviation, -30)
-    return deviation * (z * ndtr(z) + np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))

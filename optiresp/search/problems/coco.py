@@ -12,7 +12,9 @@ FUNCTIONS = range(1, 25)
 # COCO also has bbob-mixint in 80 and 160 variables, built on functions whose optima it keeps back.
 DIMENSIONS = {"bbob": (2, 3, 5, 10, 20, 40), "bbob-mixint": (5, 10, 20, 40)}
 # COCO does not tell a bbob-mixint problem's optimum. It is the bbob problem's, times 10 to these.
-MIXINT_POWERS = (0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4, -1, 0, -1, 0, 1, 0, 1, -1, 0, 0, 1, -1)  # fmt: skip
+MIXINT_POWERS = (
+    0, -3, -1, -1, 0, -2, 0, -2, -2, -3, -2, -4, -1, 0, -1, 0, 1, 0, 1, -1, 0, 0, 1, -1,
+)  # fmt: skip
 
 
 def library() -> ModuleType:
