@@ -1,6 +1,6 @@
 """The optimised deep ensemble classifier (ODEC) of Awais et al. (2023), and its bare ensemble."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,7 @@ class EnsembleClassifier(Classifier):
         )
         check_rate(self.learning_rate)
 
-    def _learn(self, inputs: np.ndarray, labels: np.ndarray, classes: int) -> None:
+    def _learn(self, inputs: np.ndarray, labels: np.ndarray, stages: int) -> Iterator[None]:
         seed = seed_of(self.random_state)
         self.members_ = {
             name: kind(
@@ -79,13 +79,16 @@ class EnsembleClassifier(Classifier):
                 learning_rate=self.learning_rate,
                 batch_size=self.batch_size,
                 random_state=derive_seed(seed, name),
-            ).fit(inputs, labels)
+            )
             for name, kind, units, epochs in (
                 ("lstm", LSTMClassifier, self.lstm_units, self.lstm_epochs),
                 ("dnn", DNNClassifier, self.dnn_units, self.dnn_epochs),
                 ("rbf", RBFClassifier, self.rbf_units, self.rbf_epochs),
             )
         }
+        trainings = [member._fit_valid(inputs, labels, stages) for member in self.members_.values()]
+        for _ in zip(*trainings, strict=True):
+            yield
 
     def _probabilities(self, inputs: np.ndarray) -> np.ndarray:
         return np.mean([member._probabilities(inputs) for member in self.members_.values()], axis=0)
@@ -158,7 +161,7 @@ class ODECClassifier(EnsembleClassifier):
                 f"{'one number' if shared else 'a list of numbers'}, but it is {self.weights!r}."
             )
 
-    def _learn(self, inputs: np.ndarray, labels: np.ndarray, classes: int) -> None:
+    def _learn(self, inputs: np.ndarray, labels: np.ndarray, stages: int) -> Iterator[None]:
         if self.features is None:
             self.columns_ = _most_separating(inputs, labels)[: self.selected]
         else:
@@ -166,7 +169,7 @@ class ODECClassifier(EnsembleClassifier):
         self.weights_ = self._weight_of_each(len(self.columns_))
         chosen = inputs[:, self.columns_]
         self.mean_, self.scale_ = chosen.mean(axis=0), _spread(chosen)
-        super()._learn(self._weighted(inputs), labels, classes)
+        return super()._learn(self._weighted(inputs), labels, stages)
 
     def _probabilities(self, inputs: np.ndarray) -> np.ndarray:
         return super()._probabilities(self._weighted(inputs))

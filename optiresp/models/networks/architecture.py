@@ -14,6 +14,8 @@ Array = Any
 Weights = dict[str, Array]
 Shapes = dict[str, tuple[int, ...]]
 
+FEW_ROWS = 400
+
 
 class Operations:
     """The functions that a forward pass may call: NumPy's here, TensorFlow's in the trainer."""
@@ -22,11 +24,15 @@ class Operations:
     tanh = staticmethod(np.tanh)
     sigmoid = staticmethod(expit)
     sum = staticmethod(np.sum)
-    transpose = staticmethod(np.transpose)
+    product = staticmethod(np.matmul)
 
-    def mask(self, activity: Array) -> Array:
-        """Silence the spare units of a padded layer. Fitted weights have none."""
-        return activity
+    def affine(self, inputs: Array, kernel: Array) -> Array:
+        """A layer whose bias is its kernel's last row: one array trains faster than two."""
+        return inputs @ kernel[:-1] + kernel[-1]
+
+    def read_out(self, activity: Array, weights: Weights) -> Array:
+        """The output layer. It is stored as (classes, units), since long rows vectorise."""
+        return activity @ weights["output"].T + weights["output_bias"]
 
     def recur(self, step: Callable[[Any, Array], Any], state: Any, sequences: Array) -> Any:
         """The state after `step(state, frame)` has run over (items, time, columns)."""
@@ -55,9 +61,25 @@ class Architecture(ABC):
     def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
         """(items, classes) scores, before the softmax."""
 
-    def padded_units(self) -> int:
-        """The width to compile: a few widths serve every trial."""
-        step = max(16, 2 ** (self.units - 1).bit_length() // 16)
+    def silent(self) -> Weights:
+        """Weights with which no unit is active or has a gradient. Padding is filled from them."""
+        return {name: np.zeros(shape, np.float32) for name, shape in self.shapes().items()}
+
+    def output_shapes(self) -> Shapes:
+        return {"output": (self.classes, self.units), "output_bias": (self.classes,)}
+
+    def output_start(self, rng: Generator) -> Weights:
+        return {
+            "output": glorot(rng, (self.classes, self.units)),
+            "output_bias": np.zeros(self.classes),
+        }
+
+    def padded_units(self, rows: int) -> int:
+        """The width to compile: a few widths serve every trial.
+
+        With few rows, spare units cost less than further compilations would.
+        """
+        step = max(32 if rows < FEW_ROWS else 16, 2 ** (self.units - 1).bit_length() // 16)
         return -(-self.units // step) * step
 
 
@@ -65,6 +87,11 @@ def glorot(rng: Generator, shape: tuple[int, ...], fans: int | None = None) -> n
     """Glorot's uniform start; `fans` is inputs plus outputs, if the shape does not give it."""
     limit = np.sqrt(6 / (fans or sum(shape)))
     return rng.uniform(-limit, limit, shape)
+
+
+def with_bias(kernel: np.ndarray, bias: float = 0.0) -> np.ndarray:
+    """The kernel as `Operations.affine` takes it."""
+    return np.vstack([kernel, np.full(kernel.shape[1], bias)])
 
 
 def orthogonal(rng: Generator, rows: int, columns: int) -> np.ndarray:

@@ -16,6 +16,7 @@ class Descent(ABC):
     learning_rate: float
     # How many arrays it keeps beside each array of weights.
     memories: ClassVar[int]
+    coefficient_count: ClassVar[int]
 
     @abstractmethod
     def coefficients(self, steps: np.ndarray) -> np.ndarray:
@@ -32,6 +33,7 @@ class Adam(Descent):
     """Kingma and Ba (2015), in the form that ends their section 2."""
 
     memories = 2
+    coefficient_count = 1
     MEAN_DECAY = 0.9
     SQUARE_DECAY = 0.999
     EPSILON = 1e-7
@@ -54,6 +56,7 @@ class Momentum(Descent):
 
     momentum: float
     memories = 1
+    coefficient_count = 2
 
     def coefficients(self, steps: np.ndarray) -> np.ndarray:
         return np.tile([self.learning_rate, self.momentum], (len(steps), 1))

@@ -14,8 +14,12 @@ from optiresp.models.networks.architecture import (
     Shapes,
     Weights,
     glorot,
+    with_bias,
 )
 from optiresp.models.networks.estimator import UNITS, NetworkClassifier
+
+# A bias at which the sigmoid and its slope are zero.
+SILENCING_BIAS = -1e4
 
 
 @dataclass(frozen=True)
@@ -23,24 +27,31 @@ class SigmoidLayers(Architecture):
     layers: int
 
     def shapes(self) -> Shapes:
-        shapes: Shapes = {}
-        for layer in range(self.layers):
-            shapes[f"kernel_{layer}"] = (self.units if layer else self.columns, self.units)
-            shapes[f"bias_{layer}"] = (self.units,)
-        return shapes | {"output": (self.units, self.classes), "output_bias": (self.classes,)}
+        shapes: Shapes = {"kernel": (self.columns + 1, self.units)}
+        for layer in range(1, self.layers):
+            shapes |= {f"kernel_{layer}": (self.units, self.units), f"bias_{layer}": (self.units,)}
+        return shapes | self.output_shapes()
 
     def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
-        return {
-            name: glorot(rng, shape) if len(shape) == 2 else np.zeros(shape)
-            for name, shape in self.shapes().items()
-        }
+        weights = {"kernel": with_bias(glorot(rng, (self.columns, self.units)))}
+        for layer in range(1, self.layers):
+            weights[f"kernel_{layer}"] = glorot(rng, (self.units, self.units))
+            weights[f"bias_{layer}"] = np.zeros(self.units)
+        return weights | self.output_start(rng)
+
+    def silent(self) -> Weights:
+        weights = super().silent()
+        weights["kernel"][-1] = SILENCING_BIAS
+        for layer in range(1, self.layers):
+            weights[f"bias_{layer}"][:] = SILENCING_BIAS
+        return weights
 
     def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
-        activity = inputs
-        for layer in range(self.layers):
-            drive = activity @ weights[f"kernel_{layer}"] + weights[f"bias_{layer}"]
-            activity = ops.mask(ops.sigmoid(drive))
-        return activity @ weights["output"] + weights["output_bias"]
+        activity = ops.sigmoid(ops.affine(inputs, weights["kernel"]))
+        for layer in range(1, self.layers):
+            drive = ops.product(activity, weights[f"kernel_{layer}"]) + weights[f"bias_{layer}"]
+            activity = ops.sigmoid(drive)
+        return ops.read_out(activity, weights)
 
 
 class DNNClassifier(NetworkClassifier):

@@ -1,6 +1,8 @@
 """The scikit-learn side of every network: checking settings and data, fitting, predicting."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from itertools import pairwise
 from numbers import Integral, Real
 from typing import Any, Self
 
@@ -14,7 +16,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from optiresp.errors import InputError
 from optiresp.models.networks.architecture import Architecture, Operations
 from optiresp.models.networks.descent import Adam, Descent
-from optiresp.models.networks.trainer import shuffled_batches, train
+from optiresp.models.networks.trainer import Trainer, shuffled_batches
 
 # The ranges of Awais et al. (2023), under Eq. 35.
 UNITS = {"type": "int", "low": 5, "high": 255}
@@ -42,25 +44,36 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
         """Raise InputError for a setting that no data could make right."""
 
     @abstractmethod
-    def _learn(self, inputs: np.ndarray, labels: np.ndarray, classes: int) -> None:
-        """Fit to valid inputs, and labels counted from 0."""
+    def _learn(self, inputs: np.ndarray, labels: np.ndarray, stages: int) -> Iterator[None]:
+        """Fit to valid inputs and labels counted from 0, pausing after each stage."""
 
     @abstractmethod
     def _probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """(items, classes) probabilities of valid inputs."""
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        return next(self.staged_fit(X, y, stages=1))
+
+    def staged_fit(self, X: ArrayLike, y: ArrayLike, stages: int = 5) -> Iterator[Self]:
+        """Yield this classifier, ready to predict, after each equal share of its epochs.
+
+        A pruner can stop it between stages. After the last, it is exactly what `fit` gives.
+        """
         self.check_settings()
+        check_counts(stages=stages)
         inputs, y = validate_data(self, X, y, dtype=np.float64, allow_nd=self.takes_sequences)
         if inputs.ndim > 3:
             raise InputError(
                 f"an item must be columns or (time, columns), but its shape is {inputs.shape[1:]}."
             )
         check_classification_targets(y)
+        for _ in self._fit_valid(inputs, y, stages):
+            yield self
+
+    def _fit_valid(self, inputs: np.ndarray, y: np.ndarray, stages: int) -> Iterator[None]:
         self.classes_, labels = np.unique(y, return_inverse=True)
         self.item_shape_ = inputs.shape[1:]
-        self._learn(inputs, labels, len(self.classes_))
-        return self
+        return self._learn(inputs, labels, stages)
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
@@ -108,24 +121,30 @@ class NetworkClassifier(Classifier):
         check_counts(units=self.units, epochs=self.epochs, batch_size=self.batch_size)
         check_rate(self.learning_rate)
 
-    def _learn(self, inputs: np.ndarray, labels: np.ndarray, classes: int) -> None:
+    def _learn(self, inputs: np.ndarray, labels: np.ndarray, stages: int) -> Iterator[None]:
         inputs = self._arrange(inputs)
-        network = self._architecture(inputs, classes)
+        network = self._architecture(inputs, len(self.classes_))
         # Separate streams, so that the batches do not change with the width.
-        for_start, for_batches = np.random.default_rng(seed_of(self.random_state)).spawn(2)
-        batches = shuffled_batches(len(inputs), int(self.epochs), int(self.batch_size), for_batches)
-        start = network.start(inputs, for_start)
-        weights = train(network, start, inputs, labels, batches, self._descent())
-        if not all(np.isfinite(values).all() for values in weights.values()):
-            raise InputError(
-                "training diverged: the weights are no longer finite. "
-                "Standardise the features, or lower learning_rate."
-            )
-        self.weights_ = weights
+        for_start, for_order = np.random.default_rng(seed_of(self.random_state)).spawn(2)
+        trainer = Trainer(
+            network, network.start(inputs, for_start), inputs, labels, self._descent()
+        )
+        ends = [-(-int(self.epochs) * stage // stages) for stage in range(stages + 1)]
+        for done, end in pairwise(ends):
+            for block in shuffled_batches(len(inputs), end - done, int(self.batch_size), for_order):
+                trainer.descend(block)
+            weights = trainer.weights()
+            if not all(np.isfinite(values).all() for values in weights.values()):
+                raise InputError(
+                    "training diverged: the weights are no longer finite. "
+                    "Standardise the features, or lower learning_rate."
+                )
+            self.weights_ = weights
+            yield
 
     def _probabilities(self, inputs: np.ndarray) -> np.ndarray:
         inputs = self._arrange(inputs)
-        network = self._architecture(inputs, len(self.weights_["output_bias"]))
+        network = self._architecture(inputs, len(self.classes_))
         return softmax(network.logits(Operations(), self.weights_, inputs), axis=1)
 
 

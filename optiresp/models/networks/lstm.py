@@ -15,6 +15,7 @@ from optiresp.models.networks.architecture import (
     Weights,
     glorot,
     orthogonal,
+    with_bias,
 )
 from optiresp.models.networks.estimator import EPOCHS, UNITS, NetworkClassifier
 
@@ -29,29 +30,26 @@ class OneStepLSTM(Architecture):
     gates: tuple[str, ...] = ("input", "candidate", "exit")
 
     def shapes(self) -> Shapes:
-        return (
-            {f"{gate}_kernel": (self.columns, self.units) for gate in self.gates}
-            | {f"{gate}_bias": (self.units,) for gate in self.gates}
-            | {"output": (self.units, self.classes), "output_bias": (self.classes,)}
-        )
+        kernels = {f"{gate}_kernel": (self.columns + 1, self.units) for gate in self.gates}
+        return kernels | self.output_shapes()
 
     def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
-        weights = {name: np.zeros(shape) for name, shape in self.shapes().items()}
-        for gate in self.gates:
-            # Keras draws the four gates as one kernel, which sets the range.
-            fans = self.columns + len(GATES) * self.units
-            weights[f"{gate}_kernel"] = glorot(rng, (self.columns, self.units), fans)
-        weights["output"] = glorot(rng, (self.units, self.classes))
-        return weights
+        # Keras draws the four gates as one kernel, which sets the range, and opens the forget gate.
+        fans = self.columns + len(GATES) * self.units
+        return {
+            f"{gate}_kernel": with_bias(
+                glorot(rng, (self.columns, self.units), fans), float(gate == "forget")
+            )
+            for gate in self.gates
+        } | self.output_start(rng)
 
     def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
         hidden, _ = self._first_step(ops, weights, inputs)
-        return hidden @ weights["output"] + weights["output_bias"]
+        return ops.read_out(hidden, weights)
 
-    # Spare units need no mask: with zero weights their candidate is tanh(0), and stays so.
     def _first_step(self, ops: Operations, weights: Weights, frame: Array) -> tuple[Array, Array]:
         def drive(gate: str) -> Array:
-            return frame @ weights[f"{gate}_kernel"] + weights[f"{gate}_bias"]
+            return ops.affine(frame, weights[f"{gate}_kernel"])
 
         cell = ops.sigmoid(drive("input")) * ops.tanh(drive("candidate"))
         return ops.sigmoid(drive("exit")) * ops.tanh(cell), cell
@@ -66,7 +64,6 @@ class SequenceLSTM(OneStepLSTM):
 
     def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
         weights = super().start(inputs, rng)
-        weights["forget_bias"] += 1
         recurrent = np.hsplit(orthogonal(rng, self.units, len(GATES) * self.units), len(GATES))
         return weights | {
             f"{gate}_recurrent": kernel for gate, kernel in zip(GATES, recurrent, strict=True)
@@ -77,18 +74,15 @@ class SequenceLSTM(OneStepLSTM):
             hidden, cell = state
 
             def drive(gate: str) -> Array:
-                return (
-                    frame @ weights[f"{gate}_kernel"]
-                    + hidden @ weights[f"{gate}_recurrent"]
-                    + weights[f"{gate}_bias"]
-                )
+                recurrent = ops.product(hidden, weights[f"{gate}_recurrent"])
+                return ops.affine(frame, weights[f"{gate}_kernel"]) + recurrent
 
             cell = ops.sigmoid(drive("forget")) * cell
             cell = cell + ops.sigmoid(drive("input")) * ops.tanh(drive("candidate"))
             return ops.sigmoid(drive("exit")) * ops.tanh(cell), cell
 
         hidden, _ = ops.recur(step, self._first_step(ops, weights, inputs[:, 0]), inputs[:, 1:])
-        return hidden @ weights["output"] + weights["output_bias"]
+        return ops.read_out(hidden, weights)
 
 
 class LSTMClassifier(NetworkClassifier):

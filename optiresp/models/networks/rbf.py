@@ -14,11 +14,12 @@ from optiresp.models.networks.architecture import (
     Operations,
     Shapes,
     Weights,
-    glorot,
 )
 from optiresp.models.networks.estimator import EPOCHS, NetworkClassifier
 
 LLOYD_ROUNDS = 10
+# No row excites a unit with its centre here, and the squared distance still fits in 32 bits.
+FAR_AWAY = 1e15
 
 
 @dataclass(frozen=True)
@@ -29,9 +30,7 @@ class GaussianUnits(Architecture):
         return {
             "centres": (self.columns, self.units),
             "log_widths": (self.units,),
-            "output": (self.units, self.classes),
-            "output_bias": (self.classes,),
-        }
+        } | self.output_shapes()
 
     def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
         centres = k_means(inputs, self.units, rng)
@@ -40,19 +39,22 @@ class GaussianUnits(Architecture):
         return {
             "centres": centres.T,
             "log_widths": np.full(self.units, np.log(width)),
-            "output": glorot(rng, (self.units, self.classes)),
-            "output_bias": np.zeros(self.classes),
-        }
+        } | self.output_start(rng)
+
+    def silent(self) -> Weights:
+        weights = super().silent()
+        weights["centres"][:] = FAR_AWAY
+        return weights
 
     def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
         centres = weights["centres"]
         squared_distances = (
             ops.sum(inputs * inputs, axis=1, keepdims=True)
-            - 2 * (inputs @ centres)
+            - 2 * ops.product(inputs, centres)
             + ops.sum(centres * centres, axis=0)
         )
         activity = ops.exp(squared_distances * (-0.5 * ops.exp(-2 * weights["log_widths"])))
-        return ops.mask(activity) @ weights["output"] + weights["output_bias"]
+        return ops.read_out(activity, weights)
 
 
 def k_means(rows: np.ndarray, count: int, rng: Generator) -> np.ndarray:
@@ -60,9 +62,10 @@ def k_means(rows: np.ndarray, count: int, rng: Generator) -> np.ndarray:
     centres = rows[rng.choice(len(rows), count, replace=len(rows) < count)]
     for _ in range(LLOYD_ROUNDS):
         nearest, _ = vq(rows, centres, check_finite=False)
-        members = np.eye(count)[nearest]
-        sizes = members.sum(axis=0)[:, None]
-        centres = np.where(sizes > 0, members.T @ rows / np.maximum(sizes, 1), centres)
+        members = np.zeros((count, len(rows)))
+        members[nearest, np.arange(len(rows))] = 1
+        sizes = np.bincount(nearest, minlength=count)[:, None]
+        centres = np.where(sizes > 0, members @ rows / np.maximum(sizes, 1), centres)
     return centres
 
 

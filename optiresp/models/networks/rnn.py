@@ -15,6 +15,7 @@ from optiresp.models.networks.architecture import (
     Weights,
     glorot,
     orthogonal,
+    with_bias,
 )
 from optiresp.models.networks.estimator import NetworkClassifier, check_counts
 
@@ -23,32 +24,25 @@ from optiresp.models.networks.estimator import NetworkClassifier, check_counts
 class Elman(Architecture):
     def shapes(self) -> Shapes:
         return {
-            "kernel": (self.columns, self.units),
+            "kernel": (self.columns + 1, self.units),
             "recurrent": (self.units, self.units),
-            "bias": (self.units,),
-            "output": (self.units, self.classes),
-            "output_bias": (self.classes,),
-        }
+        } | self.output_shapes()
 
     def start(self, inputs: np.ndarray, rng: Generator) -> Weights:
         return {
-            "kernel": glorot(rng, (self.columns, self.units)),
+            "kernel": with_bias(glorot(rng, (self.columns, self.units))),
             "recurrent": orthogonal(rng, self.units, self.units),
-            "bias": np.zeros(self.units),
-            "output": glorot(rng, (self.units, self.classes)),
-            "output_bias": np.zeros(self.classes),
-        }
+        } | self.output_start(rng)
 
-    # Spare units need no mask: with zero weights they give tanh(0), and stay so.
     def logits(self, ops: Operations, weights: Weights, inputs: Array) -> Array:
         def drive(frame: Array) -> Array:
-            return frame @ weights["kernel"] + weights["bias"]
+            return ops.affine(frame, weights["kernel"])
 
         def step(hidden: Array, frame: Array) -> Array:
-            return ops.tanh(drive(frame) + hidden @ weights["recurrent"])
+            return ops.tanh(drive(frame) + ops.product(hidden, weights["recurrent"]))
 
         hidden = ops.recur(step, ops.tanh(drive(inputs[:, 0])), inputs[:, 1:])
-        return hidden @ weights["output"] + weights["output_bias"]
+        return ops.read_out(hidden, weights)
 
 
 class RNNClassifier(NetworkClassifier):

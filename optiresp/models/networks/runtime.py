@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
+from optiresp.models.networks import xla_options
+
 _ENVIRONMENT = {
     "TF_CPP_MIN_LOG_LEVEL": "3",
     # oneDNN's kernels round differently from run to run, and announce themselves.
@@ -23,8 +25,10 @@ def tensorflow() -> Any:
     for name, value in _ENVIRONMENT.items():
         os.environ.setdefault(name, value)
     with _silence():
-        import tensorflow as tf
+        with _without_keras():
+            import tensorflow as tf
 
+        xla_options.prepare(tf.__version__)
         tf.get_logger().setLevel(logging.ERROR)
         # Refused if the caller has already used TensorFlow; their settings then stand.
         with suppress(RuntimeError):
@@ -47,6 +51,20 @@ def keras() -> Any:
         import keras
 
     return keras
+
+
+@contextmanager
+def _without_keras() -> Iterator[None]:
+    """Make TensorFlow skip its optional import of Keras, which takes as long as the rest."""
+    name = "keras.src.optimizers"
+    hidden = "keras" not in sys.modules
+    if hidden:
+        sys.modules[name] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules[name]
 
 
 @contextmanager

@@ -1,0 +1,64 @@
+"""The training loop as a TensorFlow graph: forward pass, gradient and update for every batch."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from optiresp.models.networks.architecture import Architecture, Array
+from optiresp.models.networks.compilation import compile_function
+from optiresp.models.networks.descent import Descent
+from optiresp.models.networks.runtime import tensorflow
+from optiresp.models.networks.tensors import TensorOperations
+
+# Marks the empty places of a short batch.
+NO_ROW = -1
+# Rows visited by one call of the loop. A longer training makes several calls.
+VISITS_PER_CALL = 2**17
+
+
+def steps_per_call(batch_size: int) -> int:
+    return max(1, VISITS_PER_CALL // batch_size)
+
+
+@lru_cache(maxsize=128)
+def compiled_loop(
+    network: Architecture, descent: type[Descent], input_shape: tuple[int, ...], batch_size: int
+) -> Callable[..., list[np.ndarray]]:
+    """`loop` below, on NumPy arrays. Its state is each array of weights, then its memories."""
+    tf = tensorflow()
+    stride = 1 + descent.memories
+
+    def loop(
+        inputs: Array, labels: Array, batches: Array, coefficients: Array, steps: Array, *state: Any
+    ) -> list[Array]:
+        def descend(step: Array, state: list[Array]) -> tuple[Array, list[Array]]:
+            batch = tf.gather(batches, step)
+            present = tf.cast(tf.not_equal(batch, NO_ROW), tf.float32)[:, None]
+            rows = tf.maximum(batch, 0)
+            weights = state[::stride]
+            named = dict(zip(network.shapes(), weights, strict=True))
+            logits = network.logits(TensorOperations(), named, tf.gather(inputs, rows))
+            errors = tf.nn.softmax(logits) - tf.one_hot(tf.gather(labels, rows), network.classes)
+            gradients = tf.gradients(logits, weights, errors * present / tf.reduce_sum(present))
+            now = tf.gather(coefficients, step)
+            updated = []
+            for first, gradient in zip(range(0, len(state), stride), gradients, strict=True):
+                updated += descent.update(tf, state[first : first + stride], gradient, now)
+            return step + 1, updated
+
+        return tf.while_loop(lambda step, state: step < steps, descend, (0, list(state)))[1]
+
+    capacity = steps_per_call(batch_size)
+    return compile_function(
+        loop,
+        [
+            tf.TensorSpec(input_shape),
+            tf.TensorSpec(input_shape[:1], tf.int32),
+            tf.TensorSpec((capacity, batch_size), tf.int32),
+            tf.TensorSpec((capacity, descent.coefficient_count)),
+            tf.TensorSpec((), tf.int32),
+            *[tf.TensorSpec(shape) for shape in network.shapes().values() for _ in range(stride)],
+        ],
+    )
