@@ -15,6 +15,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
+_CP1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 
 
 def read_text(path: str | Path, *, encoding: str | None = None, limit: int = LARGEST_FILE) -> str:
@@ -70,7 +73,11 @@ def _unmarked_utf16(content: bytes) -> str | None:
 
 
 def _western(content: bytes) -> str:
-    try:
-        return content.decode("cp1252")
-    except UnicodeDecodeError:
-        return content.decode("latin-1")
+    """Bytes that are not UTF-8 as cp1252. Files joined or edited by hand may hold both."""
+    text = content.decode("utf-8", "surrogateescape")
+    stray = len(content) - len(text.encode("utf-8", "ignore"))
+    beyond_ascii = len(text) - len(text.encode("ascii", "ignore"))
+    # A pair of cp1252 letters is now and then valid UTF-8 by chance.
+    if stray > 0.9 * beyond_ascii:
+        text = content.decode("ascii", "surrogateescape")
+    return text.translate(_CP1252)

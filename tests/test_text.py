@@ -20,6 +20,7 @@ TEXT = "file,label\ncafé.wav,très “sain”\n"
         (TEXT.replace("\n", "\r\n").encode(), False),
         (TEXT.replace("\n", "\r").encode(), False),
         (TEXT.encode("cp1252"), True),
+        (TEXT.encode().replace("è".encode(), b"\xe8"), True),
     ],
     ids=lambda _: "",
 )

@@ -42,6 +42,7 @@ class Audit:
     items: list[Item]
     left_out: list[LeftOut] = field(default_factory=list)
     near_copies: list[tuple[str, ...]] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     ties: Ties = field(default_factory=Ties)
 
     def check_audio(self, prober: Prober, subset: Subset) -> None:
@@ -97,9 +98,12 @@ class Audit:
         return {digest: probe for digest, probe in probes.items() if not probe.problem}
 
     def _drop_copies(self, keys: Callable[[Item], list[Hashable]]) -> None:
-        reasons = {}
+        reasons, disputed, sets = {}, set(), 0
         for same in _sharing(self.items, keys):
             labels = {item.label: item for item in reversed(same)}
+            if len(labels) > 1:
+                sets += 1
+                disputed.update(item.name for item in same)
             for item in same:
                 if rival := next((one for one in labels.values() if one.label != item.label), None):
                     reasons[item.name] = (
@@ -107,6 +111,11 @@ class Audit:
                     )
                 elif item is not same[0]:
                     reasons.setdefault(item.name, f"exact copy: same audio as {same[0].name}")
+        if sets:
+            self.warnings.append(
+                f"Exact copies with opposite labels: {len(disputed):,}, in {sets:,} sets. "
+                "All are left out, and the other labels may be no more reliable."
+            )
         self.left_out += [LeftOut(name, reason) for name, reason in reasons.items()]
         self.items = [item for item in self.items if item.name not in reasons]
 

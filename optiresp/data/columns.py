@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
+from unicodedata import normalize
 
 from optiresp.data.dataset import Item
 from optiresp.data.numerals import MARKS
@@ -115,5 +116,5 @@ class Describer:
 
 def word(cell: str) -> str:
     """A label in lower case with single spaces. `1.0` is `1`: pandas writes either."""
-    text = "" if is_blank(cell) else " ".join(cell.lower().split())
-    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text)
+    text = "" if is_blank(cell) else " ".join(normalize("NFKC", cell).lower().split())
+    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text.rstrip("."))

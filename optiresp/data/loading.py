@@ -75,7 +75,12 @@ def load(
         credit=request.reader.credit,
         digest=content_digest(audit.items, table),
         left_out=tuple(sorted(audit.left_out)),
-        warnings=(*request.notices, *listing.warnings, *findings(audit.items, audit.near_copies)),
+        warnings=(
+            *request.notices,
+            *listing.warnings,
+            *audit.warnings,
+            *findings(audit.items, audit.near_copies),
+        ),
         table=table,
         columns=listing.columns,
         near_copies=tuple(audit.near_copies),
@@ -212,4 +217,6 @@ def _nothing_usable(source: str | Path, audit: Audit, listing: Listing) -> str:
         file, reason = audit.left_out[0]
         kinds = count_reasons(reason for _, reason in audit.left_out)
         message += f" Left out: {kinds}. The first is {file} ({reason})."
+    else:
+        message += " It lists nothing."
     return " ".join([message, *listing.warnings])

@@ -5,7 +5,7 @@ neighbouring peaks are hashed, and only recordings that share a hash are compare
 grows with the number of recordings and not with the number of pairs.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -21,7 +21,11 @@ PEAKS_AT_A_FREQUENCY = 4
 FEWEST_SHARED = 8
 LEAST_SHARE = 0.5
 _NEIGHBOURS = 4
+_STEPS = np.array([(0, *pair) for pair in combinations(range(1, _NEIGHBOURS + 1), 2)])
 _COMPARED_IN_A_BUCKET = 6
+_CANDIDATES_OF_A_RECORDING = 3
+# A hash has 37 bits: five choose its share, and the rest are its key.
+_ENTRY = np.dtype([("key", "u4"), ("owner", "i4"), ("time", "i2")])
 
 
 def landmarks(signal: np.ndarray, rate: int) -> bytes:
@@ -36,9 +40,7 @@ def landmarks(signal: np.ndarray, rate: int) -> bytes:
     strongest = np.argsort(-magnitude[times, bins], kind="stable")
     times, bins = times[strongest], bins[strongest]
     # A hum or a steady tone would otherwise take every place.
-    by_bin = np.argsort(bins, kind="stable")
-    place = np.arange(len(bins)) - np.searchsorted(bins[by_bin], bins[by_bin])
-    kept = np.sort(by_bin[place < PEAKS_AT_A_FREQUENCY])[:PEAKS]
+    kept = np.flatnonzero(_places(bins) < PEAKS_AT_A_FREQUENCY)[:PEAKS]
     return np.column_stack([times[kept], bins[kept]]).astype("<i2").tobytes()
 
 
@@ -64,35 +66,58 @@ def _running_maximum(values: np.ndarray, reach: int) -> np.ndarray:
 def _hashes(peaks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """A hash for each peak with each two of its next neighbours, and that peak's frame."""
     times, bins = peaks[np.lexsort((peaks[:, 1], peaks[:, 0]))].astype(np.int64).T
-    steps = np.array([(0, *pair) for pair in combinations(range(1, _NEIGHBOURS + 1), 2)])
-    triples = (np.arange(len(times))[:, None, None] + steps).reshape(-1, 3)
+    triples = (np.arange(len(times))[:, None, None] + _STEPS).reshape(-1, 3)
     a, b, c = triples[triples[:, 2] < len(times)].T
     gaps = (times[b] - times[a]) % 256 << 8 | (times[c] - times[a]) % 256
     return bins[a] << 30 | bins[b] << 23 | bins[c] << 16 | gaps, times[a]
 
 
-def _candidates(peaks: Sequence[np.ndarray]) -> list[tuple[int, int, int]]:
+def _candidates(peaks: Sequence[np.ndarray]) -> list[list[int]]:
     """(first, second, offset in frames) for the recordings that share hashes at one offset."""
     if len(peaks) < 2:
         return []
-    hashed = [_hashes(marks) for marks in peaks]
-    owners = np.repeat(np.arange(len(peaks), dtype=np.int32), [len(keys) for keys, _ in hashed])
-    keys = np.concatenate([keys for keys, _ in hashed])
-    times = np.concatenate([times.astype(np.int16) for _, times in hashed])
-    del hashed
-    order = np.argsort(keys, kind="stable")
-    keys, owners, times = keys[order], owners[order], times[order]
+    distinct, counts = np.unique(
+        np.concatenate([_votes(share, len(peaks)) for share in _shares(peaks)]), return_counts=True
+    )
+    likeliest = distinct[counts >= 2][np.argsort(-counts[counts >= 2], kind="stable")]
+    first, second = np.divmod(likeliest >> 16, len(peaks))
+    # Chance matches grow with the square of the set, and a true copy has far more votes.
+    kept = np.minimum(_places(first), _places(second)) < _CANDIDATES_OF_A_RECORDING
+    return np.column_stack([first, second, (likeliest & 0xFFFF) - 2**15])[kept].tolist()
+
+
+def _places(values: np.ndarray) -> np.ndarray:
+    """How many times each value has occurred before."""
+    order = np.argsort(values, kind="stable")
+    places = np.empty(len(values), int)
+    places[order] = np.arange(len(values)) - np.searchsorted(values[order], values[order])
+    return places
+
+
+def _shares(peaks: Sequence[np.ndarray]) -> Iterator[np.ndarray]:
+    """Every hash with its recording and frame, in shares small enough to sort in little memory."""
+    entries = np.empty(sum(map(len, peaks)) * len(_STEPS), _ENTRY)
+    shares, filled = np.empty(len(entries), np.uint8), 0
+    for owner, marks in enumerate(peaks):
+        keys, times = _hashes(marks)
+        own = slice(filled, filled := filled + len(keys))
+        entries["key"][own], entries["owner"][own], entries["time"][own] = keys >> 5, owner, times
+        shares[own] = keys & 31
+    for share in range(32):
+        yield entries[:filled][shares[:filled] == share]
+
+
+def _votes(entries: np.ndarray, recordings: int) -> np.ndarray:
+    """Two recordings and their offset, packed in one number, for each hash that they share."""
+    order = np.argsort(entries["key"], kind="stable")
+    keys, owners, times = (entries[name][order] for name in ("key", "owner", "time"))
     votes = []
     # Many copies of one recording still form a chain, though not every pair is compared.
     for step in range(1, _COMPARED_IN_A_BUCKET):
         at = np.flatnonzero((keys[step:] == keys[:-step]) & (owners[step:] != owners[:-step]))
-        pair = owners[at].astype(np.int64) * len(peaks) + owners[at + step]
+        pair = owners[at].astype(np.int64) * recordings + owners[at + step]
         votes.append(pair << 16 | times[at + step].astype(np.int64) - times[at] + 2**15)
-    distinct, counts = np.unique(np.concatenate(votes), return_counts=True)
-    return [
-        (*divmod(vote >> 16, len(peaks)), (vote & 0xFFFF) - 2**15)
-        for vote in distinct[counts >= 2].tolist()
-    ]
+    return np.concatenate(votes)
 
 
 def _agree(first: np.ndarray, second: np.ndarray, offset: int) -> bool:

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from unicodedata import normalize
 
 import numpy as np
 
@@ -16,7 +17,7 @@ _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}]\d{{3}})+([{mark}]\d*)?")
     for mark, other in _OTHER.items()
 }
-_SIGNS = str.maketrans({"\u2212": "-", "\u2019": None, "\xa0": None, "\u202f": None})
+_SIGNS = str.maketrans({"\u2212": "-", "\u2019": None})
 _SPACED = re.compile(r"(?<=\d)[ '](?=\d{3}(?!\d))")
 
 
@@ -87,7 +88,8 @@ def is_number(cell: str) -> bool:
 
 
 def _bare(cell: str) -> str:
-    return _SPACED.sub("", tidy(cell).translate(_SIGNS)).removesuffix("%").strip()
+    text = normalize("NFKC", tidy(cell)).translate(_SIGNS)
+    return _SPACED.sub("", text).removesuffix("%").strip()
 
 
 def _readings(text: str) -> dict[str, float]:

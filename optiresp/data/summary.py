@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -112,6 +113,10 @@ def _auc_alone(codes: np.ndarray, own: np.ndarray, ordered: bool) -> float:
 def _about_classes(items: Sequence["Item"]) -> Iterable[str]:
     counts = Counter(item.label for item in items)
     label, most = counts.most_common(1)[0]
+    usual = [name for name, count in counts.most_common(20) if count > 2]
+    for rare in [name for name, count in counts.items() if count <= 2][:20]:
+        for meant in get_close_matches(rare, usual, n=1, cutoff=0.8):
+            yield f"The class '{rare}' has almost no items. Is it a misspelling of '{meant}'?"
     if len(counts) == 1:
         yield f"Every item is '{label}'. A study needs at least two classes."
     elif most >= 0.8 * len(items):

@@ -72,6 +72,13 @@ def test_near_copies_are_sought_without_comparing_all_pairs(monkeypatch):
     assert len(compared) < 2000
 
 
+def test_many_copies_of_one_recording_are_one_set(tmp_path):
+    signal = chirps(0, 2)
+    for number in range(30):
+        wav(tmp_path / f"a/{number}.wav", signal[97 * number :])
+    assert [len(names) for names in load(tmp_path).near_copies] == [30]
+
+
 def test_near_copies_join_their_subjects(tmp_path):
     wav(tmp_path / "1.wav", chirps(0))
     wav(tmp_path / "2.wav", chirps(0) / 2)

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from scipy.signal import butter, sosfilt
+from scipy.ndimage import median_filter
+from scipy.signal import butter, sosfilt, spectrogram
 from scipy.stats import kurtosis
 from sklearn.datasets import load_wine
 from sklearn.metrics import roc_auc_score
@@ -35,13 +36,13 @@ def test_synthetic_cough_passes_its_own_audit():
 def test_synthetic_crackles_are_spiky_and_wheezes_are_tonal():
     items = load("synthetic-lung", size=30, task="four-class").items
     signals = [sound(item.clips["lung"]) for item in items]
-    spectra = [np.abs(np.fft.rfft(signal, 8000))[700:1800] for signal in signals]
+    spectra = [spectrogram(signal, nperseg=400)[2][20:90] for signal in signals]
     band = butter(2, (300, 700), "bandpass", fs=4000, output="sos")
     for kind, scores in {
         "crackle": [kurtosis(sosfilt(band, signal)) for signal in signals],
-        "wheeze": [spectrum.max() / np.median(spectrum) for spectrum in spectra],
+        "wheeze": [(power / median_filter(power, (15, 1))).max(axis=0).mean() for power in spectra],
     }.items():
-        assert roc_auc_score([item.label in (kind, "both") for item in items], scores) > 0.7
+        assert roc_auc_score([item.label in (kind, "both") for item in items], scores) > 0.85
 
 
 @pytest.mark.parametrize(

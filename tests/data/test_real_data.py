@@ -19,7 +19,12 @@ def test_covid19_cough(real_data):
     }
     assert 20 <= sum(len(names) - 1 for names in dataset.near_copies) <= 35
     assert dataset.summary()["confounds"]["source"] == pytest.approx(0.74, abs=0.01)
-    for words in ("no subject id", "source alone predicts", "verified, asymptomatic, kind"):
+    for words in (
+        "230, in 111 sets",
+        "no subject id",
+        "source alone predicts",
+        "verified, asymptomatic, kind",
+    ):
         assert warned(dataset, words)
 
 
@@ -36,7 +41,7 @@ def test_sprsound(real_data):
 
 def test_coswara(real_data):
     summary = load(real_data / "coswara", sounds=["cough", "breath"]).summary()
-    assert (summary["layout"], summary["classes"]) == ("coswara", {"healthy": 4})
+    assert (summary["layout"], summary["classes"]) == ("coswara", {"healthy": 2})
 
 
 def test_coughvid(real_data):

@@ -13,7 +13,10 @@ from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
 
 # The names that other sets use too, so that one study runs on any of them.
-_USUAL = {"cough": "cough-heavy", "breath": "breathing-deep", "vowel": "vowel-a"}
+_USUAL = {
+    "deep": {"cough": "cough-heavy", "breath": "breathing-deep", "vowel": "vowel-a"},
+    "shallow": {"cough": "cough-shallow", "breath": "breathing-shallow", "vowel": "vowel-a"},
+}
 _SOUNDS = (
     *("cough-heavy", "cough-shallow", "breathing-deep", "breathing-shallow"),
     *("vowel-a", "vowel-e", "vowel-o", "counting-normal", "counting-fast"),
@@ -28,14 +31,14 @@ def recognise(tree: Tree) -> bool:
     )
 
 
-def read(tree: Tree, *, task: str, quality: int, sounds: Sequence[str]) -> Listing:
+def read(tree: Tree, *, task: str, depth: str, quality: int, sounds: Sequence[str]) -> Listing:
     listing = Listing(positive="positive")
     listing.classes = ("positive", "healthy") if task == "binary" else None
     subjects: dict[str, dict[str, File]] = defaultdict(dict)
     for file in tree.audio:
         if file.stem.lower() in _SOUNDS:
             subjects[file.path.parent.name].setdefault(file.stem.lower(), file)
-    stems = {sound: _USUAL.get(sound, sound) for sound in sounds}
+    stems = {sound: _USUAL[depth].get(sound, sound) for sound in sounds}
     statuses, ratings, bad = _statuses(tree), _ratings(tree, list(stems.values())), 0
     for subject, files in subjects.items():
         own = {sound: files[stem] for sound, stem in stems.items() if stem in files}
@@ -48,8 +51,8 @@ def read(tree: Tree, *, task: str, quality: int, sounds: Sequence[str]) -> Listi
         elif rating < quality:
             listing.leave_out(name, f"poor quality: rated {rating}")
         else:
-            bad += rating == 0
             label = "positive" if task == "binary" and status.startswith("positive") else status
+            bad += rating == 0 and label in (listing.classes or [label])
             clips = {sound: Clip(file.path) for sound, file in own.items()}
             listing.items.append(Item(name, label, subject, recording=name, clips=clips))
     if bad:
@@ -95,9 +98,10 @@ LAYOUT = Layout(
     summary="Coughs, breaths, vowels and counting: <date>/<id>/<sound>.wav and combined_data.csv",
     recognise=recognise,
     read=read,
-    sounds=(*_USUAL, *_SOUNDS),
+    sounds=(*_USUAL["deep"], *_SOUNDS),
     options={
         "task": one_of("binary", "status"),
+        "depth": one_of(*_USUAL),
         "quality": number(0, 0, 2, whole=True),
         "sounds": COMMON["sounds"],
     },

@@ -53,6 +53,8 @@ def read(tree: Tree, *, cough_detected: float) -> Listing:
         else:
             listing.add(file, "cough", _STATUSES.get(status, status))
     listing.leave_unlabelled(audio.values())
+    if not listing.items:
+        listing.warnings.append("The option 'cough_detected: 0' keeps every labelled recording.")
     return listing
 
 

@@ -88,7 +88,9 @@ def _kind(path: Path, columns: Mapping[str, str], *, named: bool) -> str | None:
     if not named and "label" not in sheet.places:
         return None
     if "file" not in sheet.places:
-        return "table" if _signs(sheet).numeric else "manifest" if named else None
+        if _signs(sheet).numeric:
+            return "table"
+        return None if not named else "manifest" if any(sheet.rows()) else "table"
     signs = _signs(sheet)
     if signs.finds_audio:
         return "table" if signs.fractional >= _FEWEST_FEATURES else "manifest"

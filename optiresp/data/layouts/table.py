@@ -18,6 +18,8 @@ from optiresp.errors import InputError, suggest
 
 # Rows are often sorted by class, so a row number would give the label away.
 _NUMBERING = re.compile(r"|id|index|no|row|item|name|unnamed\d+")
+_ROLES = {header_key(header) for headers in shared.HEADERS.values() for header in headers}
+_TOTALS = ("total", "totals", "sum", "grand total")
 _EXCERPT = re.compile(r"@[\d.]+-([\d.]+|end)$")
 
 
@@ -41,7 +43,9 @@ def read(
         record = sheet.named(cells)
         name = row_name(record, number)
         item = describer.item(line, record, name, recording=_EXCERPT.sub("", name))
-        if item.label:
+        if item.label in _TOTALS and not record.get("file"):
+            listing.leave_out(name, "a row of totals")
+        elif item.label:
             items.append(item)
             rows.append(numerals.row(line, cells) if places else np.empty(0))
         else:
@@ -72,7 +76,20 @@ def read(
         else:
             listing.items.append(item)
     listing.table = table[np.ix_(~gaps.any(axis=1), numeric)]
+    listing.warnings += _label_in_disguise(listing.table, listing)
     return listing
+
+
+def _label_in_disguise(table: np.ndarray, listing: Listing) -> list[str]:
+    labels = [item.label for item in listing.items]
+    _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
+    if not 1 < len(first) <= len(labels) / 2:
+        return []
+    return [
+        f"The column '{name}' is the label in another form. Set the option 'ignore: [{name}]'."
+        for name, values in zip(listing.columns, table.T, strict=True)
+        if len(set(values[first])) > 1 and (values == values[first][codes]).all()
+    ]
 
 
 def row_name(record: Mapping[str, str], number: int) -> str:
@@ -86,7 +103,11 @@ def _feature_places(sheet: Sheet, ignore: Sequence[str], listing: Listing) -> li
         raise OptionError(f"no column is called '{name}'. {suggest(name, names)}", "ignore")
     places = []
     for place, name in enumerate(names):
-        if place in sheet.places.values() or name.casefold() in ignored:
+        if (
+            place in sheet.places.values()
+            or name.casefold() in ignored
+            or header_key(name) in _ROLES
+        ):
             continue
         if not _NUMBERING.fullmatch(header_key(name)):
             places.append(place)

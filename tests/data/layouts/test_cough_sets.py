@@ -77,6 +77,8 @@ def test_coswara_by_sound(coswara):
     assert warned(dataset, "no audio here")
     assert "poor quality" in reasons(load(coswara, quality=1)).values()
     assert files(load(coswara, sounds="vowel-e").items[0]) == ["vowel-e.wav"]
+    wavs(coswara / "Extracted_data/20200413/A", "cough-shallow.wav")
+    assert [files(item) for item in load(coswara, depth="shallow").items] == [["cough-shallow.wav"]]
     assert len(load(coswara, task="status").classes) == 4
 
 

@@ -65,6 +65,15 @@ def test_only_finite_numbers_become_features(tmp_path):
     assert load(path, classes="b").table.tolist() == [[5, 9]]
 
 
+def test_untidy_labels_totals_and_the_label_in_disguise(tmp_path):
+    names = ["healthy", "Healthy.", "\uff48ealthy", "helthy", "ill", "ill", "Total"]
+    rows = "".join(f"{name},{n},{int(name == 'ill')},{n}\n" for n, name in enumerate(names))
+    dataset = load(write(tmp_path / "t.csv", f"label,class,target,x\n{rows}"))
+    assert (dataset.classes, dataset.columns) == (("healthy", "helthy", "ill"), ("target", "x"))
+    assert warned(dataset, "'helthy' has almost no items. Is it a misspelling of 'healthy'")
+    assert warned(dataset, "'target' is the label in another form")
+
+
 def test_equal_rows_excerpts_and_tied_rows_share_a_group(tmp_path):
     rows = "p,a,,1\nq,b,,1\nr.wav@0-1,a,,2.5\nr.wav@1-2,b,,3\ns,a,t,4\nt,a,t,5\nu,a,,6\n"
     dataset = load(write(tmp_path / "t.csv", f"file,label,tied_to,x\n{rows}"))
