@@ -6,38 +6,57 @@ from typing import Any
 
 import numpy as np
 
+from optiresp.models.networks import xla_options
 from optiresp.models.networks.runtime import tensorflow
-from optiresp.models.networks.xla_options import one_kernel
 
 
-def compile_function(
-    function: Callable[..., Any], signature: Sequence[Any]
-) -> Callable[..., list[np.ndarray]]:
-    """A function from tensors to a list of tensors, as one from NumPy arrays to NumPy arrays.
+class Compiled:
+    """A function from tensors to a list of tensors, called with NumPy arrays.
 
-    It runs in a session of its own and on the caller's thread. `tf.function` would spend
-    milliseconds a call on its arguments.
+    It is traced once, and compiled for each set of shapes that fills the signature's gaps. It
+    runs in a session of its own, on the caller's thread: `tf.function` would hand it to another.
     """
-    tf = tensorflow()
-    from tensorflow.core.protobuf import config_pb2
 
-    with tf.Graph().as_default() as traced:
-        arguments = [tf.compat.v1.placeholder(spec.dtype, spec.shape) for spec in signature]
-        results = tf.function(function, jit_compile=True, autograph=False)(*arguments)
-    with tf.Graph().as_default() as graph:
-        tf.graph_util.import_graph_def(_with_steady_names(traced.as_graph_def()), name="")
-    config = tf.compat.v1.ConfigProto(inter_op_parallelism_threads=-1, device_count={"GPU": 0})
-    config.intra_op_parallelism_threads = 1
-    config.graph_options.rewrite_options.disable_meta_optimizer = True
-    session = tf.compat.v1.Session(graph=graph, config=config)
-    # The public `make_callable` goes through `Session.run`, which checks every argument again.
-    options = config_pb2.CallableOptions(
-        feed=[tensor.name for tensor in arguments], fetch=[tensor.name for tensor in results]
-    )
-    call = session._make_callable_from_options(options)
-    with one_kernel():
-        call(*[np.zeros(spec.shape, spec.dtype.as_numpy_dtype) for spec in signature])
-    return call
+    def __init__(self, function: Callable[..., Any], signature: Sequence[Any]) -> None:
+        tf = tensorflow()
+        with tf.Graph().as_default() as traced:
+            arguments = [tf.compat.v1.placeholder(spec.dtype, spec.shape) for spec in signature]
+            results = tf.function(function, jit_compile=True, autograph=False)(*arguments)
+        self._feed = [tensor.name for tensor in arguments]
+        self._fetch = [tensor.name for tensor in results]
+        with tf.Graph().as_default() as self._graph:
+            tf.graph_util.import_graph_def(_with_steady_names(traced.as_graph_def()), name="")
+        self._open_session()
+
+    def __call__(self, *arrays: np.ndarray) -> list[np.ndarray]:
+        shapes = tuple(array.shape for array in arrays)
+        if shapes not in self.compiled_shapes:
+            try:
+                self._compile(shapes, arrays)
+            except tensorflow().errors.OpError:
+                # A damaged file would otherwise fail every later launch too.
+                xla_options.empty_cache()
+                self._open_session()
+                self._compile(shapes, arrays)
+        return self._run(*arrays)
+
+    def _compile(self, shapes: Any, arrays: Sequence[np.ndarray]) -> None:
+        with xla_options.one_kernel():
+            self._run(*map(np.zeros_like, arrays))
+        self.compiled_shapes.add(shapes)
+
+    def _open_session(self) -> None:
+        from tensorflow.core.protobuf.config_pb2 import CallableOptions, ConfigProto
+
+        config = ConfigProto(
+            inter_op_parallelism_threads=-1, intra_op_parallelism_threads=1, device_count={"GPU": 0}
+        )
+        config.graph_options.rewrite_options.disable_meta_optimizer = True
+        session = tensorflow().compat.v1.Session(graph=self._graph, config=config)
+        # The public `make_callable` spends two milliseconds a call on checking its arguments.
+        options = CallableOptions(feed=self._feed, fetch=self._fetch)
+        self._run = session._make_callable_from_options(options)
+        self.compiled_shapes: set[Any] = set()
 
 
 def _with_steady_names(graph: Any) -> Any:

@@ -1,13 +1,11 @@
 """The training loop as a TensorFlow graph: forward pass, gradient and update for every batch."""
 
-from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from optiresp.models.networks.architecture import Architecture, Array
-from optiresp.models.networks.compilation import compile_function
+from optiresp.models.networks.compilation import Compiled
 from optiresp.models.networks.descent import Descent
 from optiresp.models.networks.runtime import tensorflow
 from optiresp.models.networks.tensors import TensorOperations
@@ -22,11 +20,19 @@ def steps_per_call(batch_size: int) -> int:
     return max(1, VISITS_PER_CALL // batch_size)
 
 
-@lru_cache(maxsize=128)
 def compiled_loop(
-    network: Architecture, descent: type[Descent], input_shape: tuple[int, ...], batch_size: int
-) -> Callable[..., list[np.ndarray]]:
-    """`loop` below, on NumPy arrays. Its state is each array of weights, then its memories."""
+    network: Architecture, descent: type[Descent], item_shape: tuple[int, ...], batch_size: int
+) -> Compiled:
+    """`loop` below. Its state is each array of weights, followed by its memories."""
+    # One trace serves every width, but the gradient of a loop over time needs known shapes.
+    units: Any = None if len(item_shape) == 1 else network.units
+    return _traced_loop(replace(network, units=units), descent, item_shape, batch_size)
+
+
+@lru_cache(maxsize=64)
+def _traced_loop(
+    network: Architecture, descent: type[Descent], item_shape: tuple[int, ...], batch_size: int
+) -> Compiled:
     tf = tensorflow()
     stride = 1 + descent.memories
 
@@ -51,11 +57,11 @@ def compiled_loop(
         return tf.while_loop(lambda step, state: step < steps, descend, (0, list(state)))[1]
 
     capacity = steps_per_call(batch_size)
-    return compile_function(
+    return Compiled(
         loop,
         [
-            tf.TensorSpec(input_shape),
-            tf.TensorSpec(input_shape[:1], tf.int32),
+            tf.TensorSpec((None, *item_shape)),
+            tf.TensorSpec((None,), tf.int32),
             tf.TensorSpec((capacity, batch_size), tf.int32),
             tf.TensorSpec((capacity, descent.coefficient_count)),
             tf.TensorSpec((), tf.int32),

@@ -28,19 +28,22 @@ def tensorflow() -> Any:
         with _without_keras():
             import tensorflow as tf
 
-        xla_options.prepare(tf.__version__)
         tf.get_logger().setLevel(logging.ERROR)
-        # Refused if the caller has already used TensorFlow; their settings then stand.
-        with suppress(RuntimeError):
-            tf.config.set_visible_devices([], "GPU")
-            threads = os.environ.get("OMP_NUM_THREADS", "")
-            if threads.isdecimal():
-                tf.config.threading.set_intra_op_parallelism_threads(int(threads))
-                tf.config.threading.set_inter_op_parallelism_threads(1)
-        tf.config.experimental.enable_op_determinism()
-        # The first operation starts the devices, which has its own messages.
-        tf.constant(0)
+        with xla_options.starting(tf.__version__):
+            _start_devices(tf)
     return tf
+
+
+def _start_devices(tf: Any) -> None:
+    # Refused if the caller has already used TensorFlow; their settings then stand.
+    with suppress(RuntimeError):
+        tf.config.set_visible_devices([], "GPU")
+        threads = os.environ.get("OMP_NUM_THREADS", "")
+        if threads.isdecimal():
+            tf.config.threading.set_intra_op_parallelism_threads(int(threads))
+            tf.config.threading.set_inter_op_parallelism_threads(1)
+    tf.config.experimental.enable_op_determinism()
+    tf.constant(0)
 
 
 @cache

@@ -57,7 +57,7 @@ class Trainer:
     def descend(self, batches: np.ndarray) -> None:
         """Step down the mean cross-entropy of each row of (steps, batch_size) row numbers."""
         loop = compiled_loop(
-            self._padded, type(self._descent), self._inputs.shape, batches.shape[1]
+            self._padded, type(self._descent), self._inputs.shape[1:], batches.shape[1]
         )
         capacity = steps_per_call(batches.shape[1])
         for first in range(0, len(batches), capacity):

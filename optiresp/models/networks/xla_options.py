@@ -1,10 +1,12 @@
 """How XLA compiles the training loop, and where it keeps the result."""
 
 import os
-import platform
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from hashlib import blake2b
+from pathlib import Path
 from threading import Lock
 
 from numpy._core._multiarray_umath import __cpu_features__
@@ -38,19 +40,33 @@ _READ_AGAIN = "--xla_flags_reset=true"
 _changing_flags = Lock()
 
 
-def prepare(version: str) -> None:
-    """Call before TensorFlow's first operation, when it reads these variables."""
-    if not version.startswith(KNOWN_RELEASE):
-        return
-    os.environ["XLA_FLAGS"] = _join(_READ_AGAIN, os.environ.get("XLA_FLAGS", ""))
-    # XLA's key covers the program alone, and machine code suits one kind of processor.
+@contextmanager
+def starting(version: str) -> Iterator[None]:
+    """TensorFlow must start its devices in this block, as it then reads where the cache is."""
+    before = os.environ.get("TF_XLA_FLAGS", "")
+    if version.startswith(KNOWN_RELEASE):
+        os.environ["XLA_FLAGS"] = _join(_READ_AGAIN, os.environ.get("XLA_FLAGS", ""))
+        with suppress(OSError):
+            if os.access(folder := _cache(), os.W_OK):
+                flag = f'--tf_xla_persistent_cache_directory="{folder.as_posix()}"'
+                os.environ["TF_XLA_FLAGS"] = _join(flag, before)
+    try:
+        yield
+    finally:
+        os.environ["TF_XLA_FLAGS"] = before
+
+
+def empty_cache() -> None:
+    for file in _cache().glob("*.pb"):
+        file.unlink(missing_ok=True)
+
+
+@cache
+def _cache() -> Path:
+    """XLA's key covers the program alone, but machine code suits one release and processor."""
     features = sorted(name for name, present in __cpu_features__.items() if present)
-    origin = repr((version, _ONE_KERNEL, platform.system(), platform.machine(), features))
-    with suppress(OSError):
-        folder = cache_folder(f"xla/{blake2b(origin.encode(), digest_size=8).hexdigest()}")
-        if os.access(folder, os.W_OK):
-            flag = f"--tf_xla_persistent_cache_directory='{folder}'"
-            os.environ["TF_XLA_FLAGS"] = _join(flag, os.environ.get("TF_XLA_FLAGS", ""))
+    origin = repr((sys.modules["tensorflow"].__version__, sys.platform, features, _ONE_KERNEL))
+    return cache_folder(f"xla/{blake2b(origin.encode(), digest_size=8).hexdigest()}")
 
 
 @contextmanager
