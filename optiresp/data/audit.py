@@ -98,12 +98,11 @@ class Audit:
         return {digest: probe for digest, probe in probes.items() if not probe.problem}
 
     def _drop_copies(self, keys: Callable[[Item], list[Hashable]]) -> None:
-        reasons, disputed, sets = {}, set(), 0
+        reasons, disputed = {}, []
         for same in _sharing(self.items, keys):
             labels = {item.label: item for item in reversed(same)}
             if len(labels) > 1:
-                sets += 1
-                disputed.update(item.name for item in same)
+                disputed.append({item.name for item in same})
             for item in same:
                 if rival := next((one for one in labels.values() if one.label != item.label), None):
                     reasons[item.name] = (
@@ -111,9 +110,10 @@ class Audit:
                     )
                 elif item is not same[0]:
                     reasons.setdefault(item.name, f"exact copy: same audio as {same[0].name}")
-        if sets:
+        if disputed:
             self.warnings.append(
-                f"Exact copies with opposite labels: {len(disputed):,}, in {sets:,} sets. "
+                f"Exact copies with opposite labels: {len(set.union(*disputed)):,}, "
+                f"in {len(disputed):,} sets. "
                 "All are left out, and the other labels may be no more reliable."
             )
         self.left_out += [LeftOut(name, reason) for name, reason in reasons.items()]

@@ -52,7 +52,7 @@ class Locator:
 
     @cached_property
     def _by_ending(self) -> dict[str, list[File]]:
-        index = defaultdict(list)
+        index: dict[str, list[File]] = defaultdict(list)
         for name, files in self._by_name.items():
             parts = name.split("/")
             for first in range(1, len(parts)):

@@ -61,7 +61,7 @@ def unlabelled_table(path: str | Path, columns: Sequence[str]) -> tuple[list[str
     for number, (line, cells) in enumerate(sheet.rows(), 1):
         names.append(row_name(sheet.named(cells), number))
         rows.append(numerals.row(line, cells))
-        for at in np.flatnonzero(~np.isfinite(rows[-1])):
+        for at in np.flatnonzero(~np.isfinite(rows[-1])).tolist():
             cell = cells[places[at]][:40]
             raise sheet.error(line, f"'{columns[at]}' must be a finite number, not '{cell}'.")
     return names, np.reshape(rows, (len(rows), len(columns)))

@@ -133,7 +133,8 @@ class _Memory:
 
     def recall(self, table: str, keys: Iterable[str]) -> dict[str, tuple[Any, ...]]:
         self._save()
-        wanted, rows = list(keys), {}
+        wanted = list(keys)
+        rows: dict[str, tuple[Any, ...]] = {}
         try:
             for first in range(0, len(wanted), 900):
                 batch = wanted[first : first + 900]

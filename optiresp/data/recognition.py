@@ -39,17 +39,24 @@ def find_layout(tree: Tree, wanted: Any, columns: Any = None) -> tuple[str, Layo
     """`columns` are the user's own headers, without which a sheet cannot be recognised."""
     if wanted is not None:
         try:
-            return str(wanted).lower(), LAYOUTS.get(str(wanted))
+            return str(wanted) if ":" in str(wanted) else str(wanted).lower(), LAYOUTS.get(
+                str(wanted)
+            )
         except InputError as error:
             raise OptionError(str(error), "layout") from None
     if tree.file or not tree.audio:
         _refuse_archives(tree)
     if tree.file and isinstance(columns, Mapping) and (kind := kind_of(tree, columns)):
         return kind, LAYOUTS.get(kind)
-    for name in sorted(LAYOUTS.names(), key=_GENERAL.__contains__):
-        layout = LAYOUTS.get(name)
-        if layout.recognise(tree):
-            return name, layout
+    particular = [name for name in LAYOUTS.names() if name not in _GENERAL]
+    found = [name for name in particular if LAYOUTS.get(name).recognise(tree)]
+    if len(found) > 1:
+        raise InputError(
+            f"'{tree.root}' holds several sets ({', '.join(found)}). Give the folder of one, "
+            "or set the option 'layout'."
+        )
+    for name in found or (name for name in _GENERAL if LAYOUTS.get(name).recognise(tree)):
+        return name, LAYOUTS.get(name)
     if tree.file:
         problem = f"'{tree.file}' is not a manifest or a table (CSV, TSV or xlsx)."
     elif tree.audio:
@@ -59,7 +66,7 @@ def find_layout(tree: Tree, wanted: Any, columns: Any = None) -> tuple[str, Layo
     raise InputError(
         f"{problem} Give a folder with a subfolder for each class, a manifest with the columns "
         "'file' and 'label', or a public set's folder as downloaded "
-        f"({', '.join(name for name in LAYOUTS.names() if name not in _GENERAL)})."
+        f"({', '.join(particular)})."
     )
 
 

@@ -26,6 +26,7 @@ MOST_ROWS_ABOVE_HEADER = 50
 Row = tuple[int, list[str]]  # the line number, and the cells
 Names = Mapping[str, Sequence[str]]  # each role, and the headers that stand for it, best first
 
+_ROWS_OF_A_WORKSHEET = 2**20
 _DELIMITERS = ",;\t|"
 _BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "?", "-"}
 
@@ -53,9 +54,7 @@ class Sheet:
     def rows(self) -> Iterator[Row]:
         """The rows under the header that are not empty, each as wide as the header."""
         width = len(self.header)
-        for count, (line, cells) in enumerate(self._all_rows()):
-            if count > MOST_ROWS:
-                raise self.error(line, f"the limit is {MOST_ROWS:,} rows. Use a part of the file.")
+        for line, cells in self._all_rows():
             # Joining files leaves their headers in the middle.
             if line <= self.header_line or cells == self.header:
                 continue
@@ -172,12 +171,20 @@ def _readings(
         sheets = _worksheets(path, read_bytes(path, LARGEST_WORKBOOK))
         return [("", partial(iter, rows)) for rows in sheets], []
     text, guessed = read_with_guess(path, encoding=encoding)
+    # A spreadsheet may write a million empty rows after the last one.
+    text = text.rstrip(_DELIMITERS + " \n")
+    if text.count("\n") > MOST_ROWS:
+        raise _too_long(path)
     notice = (
         f"'{path.name}' is not in UTF-8, and is read as Western European (cp1252). "
         "If names look wrong, set the option 'encoding'."
     )
     used = [mark for mark in _DELIMITERS if mark in text] or [","]
     return [(mark, partial(_text_rows, path, text, mark)) for mark in used], [notice] * guessed
+
+
+def _too_long(path: Path) -> InputError:
+    return InputError(f"'{path}' is too long: the limit is {MOST_ROWS:,} rows. Use a part of it.")
 
 
 class _BadQuotes(InputError):
@@ -229,7 +236,7 @@ def _worksheets(path: Path, content: bytes) -> list[list[Row]]:
             warnings.simplefilter("ignore")  # about styles and extensions, never about values
             book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
             shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return [list(_cell_rows(sheet)) for sheet in shown]
+            return [list(_cell_rows(path, sheet)) for sheet in shown]
     except InputError:
         raise
     except Exception:  # openpyxl lets through whatever its XML and zip readers raise
@@ -239,9 +246,11 @@ def _worksheets(path: Path, content: bytes) -> list[list[Row]]:
         ) from None
 
 
-def _cell_rows(sheet: Any) -> Iterable[Row]:
+def _cell_rows(path: Path, sheet: Any) -> Iterable[Row]:
     sheet.reset_dimensions()  # Some programs state them wrongly.
-    for line, row in enumerate(islice(sheet.iter_rows(), 2 * MOST_ROWS), 1):
+    for line, row in enumerate(sheet.iter_rows(), 1):
+        if line > _ROWS_OF_A_WORKSHEET:
+            raise _too_long(path)
         cells = [_cell_text(cell) for cell in row]
         if any(map(str.strip, cells)):
             yield line, cells

@@ -18,7 +18,7 @@ def summarise(dataset: "Dataset") -> dict[str, Any]:
     clips = [clip for item in items for clip in item.clips.values()]
     seconds = [clip.seconds for clip in clips]
     rates = {clip.path: clip.rate for clip in clips}
-    statistics = {"min": np.min, "median": np.median, "max": np.max, "total": np.sum}
+    statistics: dict[str, Any] = {"min": min, "median": np.median, "max": max, "total": sum}
     return {
         "name": dataset.name,
         "layout": dataset.layout,

@@ -67,6 +67,7 @@ def test_a_preferred_option_that_does_not_fit_is_dropped_with_a_notice(three):
         (["20200413/20200413.tar.gz.aa"], r"cat 20200413/20200413.tar.gz.\* \| tar -xzf -"),
         (["public_dataset.zip"], "is an archive. Extract it"),
         (["1.wav", "2.wav"], "2 audio files, but no labels"),
+        (["covidwebnocough/a.wav", "wav/1_2.0_1_p1_3.wav"], r"several sets \(sprsound, cambridge"),
         (["notes.txt"], "holds no audio files"),
     ],
 )

@@ -1,4 +1,4 @@
-"""The layouts that data sets come in, in the order in which they are tried."""
+"""The layouts that data sets come in."""
 
 from optiresp.registry import Registry
 

@@ -128,7 +128,7 @@ def test_sounds_are_joined_by_subject(root):
         (TEXT.replace("0.05", "soon"), "line 2: 'start' must be in seconds"),
         ("", "is empty"),
         (HEADER, "no usable item"),
-        (HEADER + "," * 100_000, "over 100,000 columns"),
+        (HEADER + ",x" * 100_000, "over 100,000 columns"),
     ],
     ids=lambda _: "",
 )
