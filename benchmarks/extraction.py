@@ -56,7 +56,7 @@ def measure(command: list[str], cache: Path) -> tuple[float, int]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[2700, 27_000])
-    parser.add_argument("--features", default="odec")
+    parser.add_argument("--features", default="mfcc")
     parser.add_argument("--seconds", type=float, default=0.5, help="the length of a recording")
     parser.add_argument("--workers", help="default: one a core")
     options = parser.parse_args()

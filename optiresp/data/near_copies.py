@@ -5,7 +5,7 @@ neighbouring peaks are hashed, and only recordings that share a hash are compare
 grows with the number of recordings and not with the number of pairs.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -24,6 +24,7 @@ _NEIGHBOURS = 4
 _STEPS = np.array([(0, *pair) for pair in combinations(range(1, _NEIGHBOURS + 1), 2)])
 _COMPARED_IN_A_BUCKET = 6
 _CANDIDATES_OF_A_RECORDING = 3
+_AT_A_TIME = 1024  # recordings, which bounds the memory
 # A hash has 37 bits: five choose its share, and the rest are its key.
 _ENTRY = np.dtype([("key", "u4"), ("owner", "i4"), ("time", "i2")])
 
@@ -69,17 +70,20 @@ def _hashes(peaks: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     triples = (np.arange(len(times))[:, None, None] + _STEPS).reshape(-1, 3)
     a, b, c = triples[triples[:, 2] < len(times)].T
     gaps = (times[b] - times[a]) % 256 << 8 | (times[c] - times[a]) % 256
-    return bins[a] << 30 | bins[b] << 23 | bins[c] << 16 | gaps, times[a]
+    return gaps << 21 | bins[a] << 14 | bins[b] << 7 | bins[c], times[a]
 
 
 def _candidates(peaks: Sequence[np.ndarray]) -> list[list[int]]:
     """(first, second, offset in frames) for the recordings that share hashes at one offset."""
     if len(peaks) < 2:
         return []
-    distinct, counts = np.unique(
-        np.concatenate([_votes(share, len(peaks)) for share in _shares(peaks)]), return_counts=True
-    )
-    likeliest = distinct[counts >= 2][np.argsort(-counts[counts >= 2], kind="stable")]
+    shares = _sorted_shares(peaks)
+    tallies = [
+        _tally(shares, range(first, first + _AT_A_TIME), len(peaks))
+        for first in range(0, len(peaks), _AT_A_TIME)
+    ]
+    votes, counts = map(np.concatenate, zip(*tallies, strict=True))
+    likeliest = votes[np.argsort(-counts, kind="stable")]
     first, second = np.divmod(likeliest >> 16, len(peaks))
     # Chance matches grow with the square of the set, and a true copy has far more votes.
     kept = np.minimum(_places(first), _places(second)) < _CANDIDATES_OF_A_RECORDING
@@ -94,30 +98,37 @@ def _places(values: np.ndarray) -> np.ndarray:
     return places
 
 
-def _shares(peaks: Sequence[np.ndarray]) -> Iterator[np.ndarray]:
+def _sorted_shares(peaks: Sequence[np.ndarray]) -> list[np.ndarray]:
     """Every hash with its recording and frame, in shares small enough to sort in little memory."""
-    entries = np.empty(sum(map(len, peaks)) * len(_STEPS), _ENTRY)
-    shares, filled = np.empty(len(entries), np.uint8), 0
-    for owner, marks in enumerate(peaks):
-        keys, times = _hashes(marks)
-        own = slice(filled, filled := filled + len(keys))
-        entries["key"][own], entries["owner"][own], entries["time"][own] = keys >> 5, owner, times
-        shares[own] = keys & 31
-    for share in range(32):
-        yield entries[:filled][shares[:filled] == share]
+    pieces: list[list[np.ndarray]] = [[] for _ in range(32)]
+    for first in range(0, len(peaks), _AT_A_TIME):
+        hashed = [_hashes(marks) for marks in peaks[first : first + _AT_A_TIME]]
+        keys, times = map(np.concatenate, zip(*hashed, strict=True))
+        entries = np.empty(len(keys), _ENTRY)
+        entries["key"], entries["time"] = keys >> 5, times
+        entries["owner"] = first + np.repeat(range(len(hashed)), [len(own) for own, _ in hashed])
+        shares = (keys & 31).astype(np.uint8)
+        for share, own in enumerate(pieces):
+            own.append(entries[shares == share])
+    joined = (np.concatenate(pieces.pop()) for _ in range(len(pieces)))
+    return [entries[np.argsort(entries["key"], kind="stable")] for entries in joined]
 
 
-def _votes(entries: np.ndarray, recordings: int) -> np.ndarray:
-    """Two recordings and their offset, packed in one number, for each hash that they share."""
-    order = np.argsort(entries["key"], kind="stable")
-    keys, owners, times = (entries[name][order] for name in ("key", "owner", "time"))
+def _tally(shares: list[np.ndarray], firsts: range, total: int) -> tuple[np.ndarray, np.ndarray]:
+    """Each (first, second, offset) with two votes or more, packed in a number, and its votes."""
     votes = []
-    # Many copies of one recording still form a chain, though not every pair is compared.
-    for step in range(1, _COMPARED_IN_A_BUCKET):
-        at = np.flatnonzero((keys[step:] == keys[:-step]) & (owners[step:] != owners[:-step]))
-        pair = owners[at].astype(np.int64) * recordings + owners[at + step]
-        votes.append(pair << 16 | times[at + step].astype(np.int64) - times[at] + 2**15)
-    return np.concatenate(votes)
+    for entries in shares:
+        keys, owners, times = entries["key"], entries["owner"], entries["time"]
+        at = np.flatnonzero((owners >= firsts.start) & (owners < firsts.stop))
+        # Many copies of one recording still form a chain, though not every pair is compared.
+        for step in range(1, _COMPARED_IN_A_BUCKET):
+            at = at[at + step < len(keys)]
+            at = at[keys[at] == keys[at + step]]
+            own = at[owners[at] != owners[at + step]]
+            pair = owners[own].astype(np.int64) * total + owners[own + step]
+            votes.append(pair << 16 | times[own + step].astype(np.int64) - times[own] + 2**15)
+    distinct, counts = np.unique(np.concatenate(votes), return_counts=True)
+    return distinct[counts >= 2], counts[counts >= 2]
 
 
 def _agree(first: np.ndarray, second: np.ndarray, offset: int) -> bool:
