@@ -23,7 +23,7 @@ model:
     - {name: random-forest, select: 100, n_estimators: 50}
     - {name: knn, select: 100}
     - {name: dnn, select: 128}
-    - {name: gmm-ubm, components: 16}    # on mfcc-frames
+    - {name: gmm-ubm, components: 16}    # on either set of frames
 
 metric: auc              # far less noisy than a count of errors
 validation: 3
@@ -49,9 +49,8 @@ methods:
         weight_lpcc: 0
         weight_wavelet-bispectrum: 0
         weight_power-spectrum: 0
-        weight_mfcc-zcr-kurtosis: 0
       - {<<: *first, weight_whisper: 0, weight_odec: 0.25, weight_lpcc: 0.25}
-      - {<<: *first, weight_odec: 0.25, weight_meister: 0.25, weight_mfcc-zcr-kurtosis: 0.25}
+      - {<<: *first, weight_odec: 0.25, weight_meister: 0.25}
   - name: untuned svm
     features: mfcc
     model: svm

@@ -141,7 +141,7 @@ def runs_needed(effect: float, methods: int, design: Design) -> int | None:
     level = LEVEL / max(comb(methods, 2), 1)
     runs = np.arange(fewest_runs(methods, design), _MOST_RUNS + 1)
     if design.unit == "fold":
-        reached = np.sqrt([design.effective(count) for count in runs])
+        reached = np.sqrt([design.effective(count) for count in runs.tolist()])
         critical = stats.t.isf(level / 2, runs - 1)
     else:
         # The ranks' normal approximation: z is about the effect size times this.

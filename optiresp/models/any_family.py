@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, TransformerMixin
+from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin, clone
 from sklearn.feature_selection import SelectKBest
 from sklearn.pipeline import Pipeline
 
@@ -78,13 +78,35 @@ class FramesOfSet(TransformerMixin, BaseEstimator):
         return rows.reshape(len(rows), -1, dict(self.sets)[self.name][-1])
 
 
+class ChosenFamily(ClassifierMixin, BaseEstimator):
+    """The family that a trial chose, behind the step that prepares its features."""
+
+    def __init__(self, pipeline: Pipeline, random_state: int | None = None) -> None:
+        self.pipeline = pipeline
+        self.random_state = random_state
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        seeded = [key for key in self.pipeline.get_params() if key.endswith("__random_state")]
+        pipeline = clone(self.pipeline).set_params(**dict.fromkeys(seeded, self.random_state))
+        self.pipeline_ = pipeline.fit(X, y)
+        self.classes_ = self.pipeline_.classes_
+        return self
+
+    def predict_proba(self, X: ArrayLike) -> np.ndarray:
+        return self.pipeline_.predict_proba(X)
+
+    def predict(self, X: ArrayLike) -> np.ndarray:
+        return self.pipeline_.predict(X)
+
+
 def build(
     *,
     of: Sequence[Family] = _FAMILIES,
     sets: Sets = (),
     family: str | None = None,
+    random_state: int | None = None,
     **variables: Any,
-) -> Pipeline:
+) -> ChosenFamily:
     """`of` lists models; each may have settings, and `select` to see only its best columns.
 
     The variables are `family`, `<family>__<setting>`, `weight_<set>` and `frames`.
@@ -94,12 +116,11 @@ def build(
     if family not in families:
         raise InputError(f"'{family}' is not in `of`. {suggest(family, families)}")
     weights = {_WEIGHT + name: name for name, _ in sets}
+    known = [*weights, *families, "frames", "of", "family", "random_state"]
     for key in variables:
-        if key.partition("__")[0] not in families and key not in (*weights, "frames") and sets:
-            known = [*weights, "frames", "of", *(f"{name}__..." for name in families)]
-            raise InputError(
-                f"the model 'any' has no setting called '{key}'. {suggest(key, known)}"
-            )
+        if key.partition("__")[0] not in known:
+            hint = suggest(key, known)
+            raise InputError(f"the model 'any' has no setting called '{key}'. {hint}")
     settings = families[family] | _settings_of(family, variables)
     select = settings.pop("select", None)
     model = get_model(family)
@@ -110,7 +131,7 @@ def build(
         steps += [] if select is None else [("select", SelectKBest(k=select))]
     else:
         steps = [("sets", FramesOfSet(sets, variables.get("frames", "".join(_names(sets, 2)[:1]))))]
-    return Pipeline([*steps, ("family", model.build(**settings))])
+    return ChosenFamily(Pipeline([*steps, ("family", model.build(**settings))]), random_state)
 
 
 def _space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:

@@ -49,7 +49,8 @@ class Contents:
         asked = [spec for spec in specs if spec.kind == "comparison"]
         optimisers = [method for method in methods if method.group == "optimisers"]
         scored = [spec for spec in specs if spec.kind in ("metrics", "pivot")]
-        options = [(spec.select(methods), spec) for spec in asked[:1]]
+        options: list[tuple[list[Method], TableSpec | None]] = []
+        options += [(spec.select(methods), spec) for spec in asked[:1]]
         options += [(optimisers, None)] * (len(optimisers) > 1)
         options += [(s.select(methods), s) for s in scored if len(s.select(methods)) > 1]
         chosen, spec = next(
@@ -111,8 +112,7 @@ class Contents:
         """The first sound method with twins that differ from it only by shortcuts, and those."""
         leaky = [method for method in self.results.methods if method.leaks]
         for sound in (method for method in self.results.methods if leaky and not method.leaks):
-            own = {"name": sound.name, "group": sound.group, "axes": sound.axes, "shortcuts": []}
-            if twins := [m for m in leaky if replace(m, smote=sound.smote, **own) == sound]:
+            if twins := [method for method in leaky if _is_twin(method, sound)]:
                 return sound, twins
         return None
 
@@ -191,6 +191,11 @@ class Contents:
 
     def titled(self, title: str) -> str:
         return title + " (synthetic data)" * self.evidence.synthetic
+
+
+def _is_twin(leaky: Method, sound: Method) -> bool:
+    renamed = replace(leaky, name=sound.name, group=sound.group, axes=sound.axes)
+    return replace(renamed, shortcuts=[], smote=sound.smote) == sound
 
 
 def _noted(table: Table, spec: TableSpec) -> Table:

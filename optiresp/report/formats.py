@@ -33,8 +33,8 @@ def as_frame(table: Table, *, label: str = "") -> pd.DataFrame:
             columns.append([s if s is not None and isfinite(s) else "" for s in spreads])
     notes = []
     for place, row in enumerate(table.rows):
-        cells = zip(table.header, row, strict=True)
-        marks = [f"{n}: {c.mark.strip()}." for n, c in cells if isinstance(c, Number) and c.mark]
+        named = zip(table.header, row, strict=True)
+        marks = [f"{n}: {c.mark.strip()}." for n, c in named if isinstance(c, Number) and c.mark]
         whole = [f"{table.title}.", *table.notes] if place == 0 else [label]
         notes.append(" ".join(filter(None, marks + whole)))
     rows = list(zip(*columns, notes, strict=True))

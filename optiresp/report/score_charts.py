@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from math import ceil
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -15,7 +16,7 @@ from optiresp.study.method import Method
 from optiresp.study.views import FigureSpec
 
 _GRID = np.linspace(0, 1, 201)
-_BASELINE_STYLE = {"color": GREY, "linestyle": (0, (1, 2)), "linewidth": 1.1}
+_BASELINE_STYLE: dict[str, Any] = {"color": GREY, "linestyle": (0, (1, 2)), "linewidth": 1.1}
 
 
 def spread_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> Chart | None:
@@ -174,7 +175,7 @@ def heatmap_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -
         for (row, column), value in np.ndenumerate(values):
             text = str(shown.number(value)) if written and not np.isnan(value) else ""
             if text := "\n".join(filter(None, [text, "leaky" * int(leaks[row, column])])):
-                _write(axes, row, column, text, dark=mesh.norm(value * shown.scale) < 0.55)
+                _write(axes, row, column, text, dark=value <= low + 0.55 * (high - low))
         _label_cells(axes, [short(r, 30) for r in rows], [short(c, 24) for c in columns], width)
         axes.set_title(short(title, 60))
         axes.set_ylabel(", ".join(map(axis_heading, spec.rows)))
@@ -234,7 +235,7 @@ def _trace(line: dict[str, Entry], spots: dict[str, float], shown: Measure) -> n
 
 
 def _write(axes: Axes, row: int, column: int, text: str, *, dark: bool) -> None:
-    style = {"color": "white" if dark else "black", "fontsize": SMALL, "in_layout": False}
+    style: dict[str, Any] = {"color": "w" if dark else "k", "fontsize": SMALL, "in_layout": False}
     axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", **style)
 
 

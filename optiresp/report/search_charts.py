@@ -110,14 +110,13 @@ def pareto_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
     for axes, (up, across) in zip(panel_list, pairs, strict=True):
         handles = []
         for place, (method, parts) in enumerate(found):
-            style = line_style(place, marker=True) | {"linewidth": 0.9 if len(pairs) == 1 else 0}
+            style = line_style(place, marker=True)
+            style["linewidth"] = 0.9 if len(pairs) == 1 else 0
             # A row of NaN lifts the pen between one front and the next.
             points = np.vstack([r for p in parts for r in (p[columns], [np.nan] * len(columns))])
             # With two objectives, the steps bound the region that the front dominates.
-            steps = "steps-post"
-            handles += axes.plot(points[:, across], points[:, up], drawstyle=steps, **style)
-            if method.directions[0] == "minimise":
-                handles[-1].set_drawstyle("steps-pre")
+            style["drawstyle"] = "steps-pre" if method.directions[0] == "minimise" else "steps-post"
+            handles += axes.plot(points[:, across], points[:, up], **style)
         axes.set_xlabel(short(f"{names[across]} ({methods[0].directions[across]})"))
         axes.set_ylabel(short(f"{names[up]} ({methods[0].directions[up]})"))
         if np.nanmax(points[:, across] % 1) == 0:  # a count, such as that of the columns

@@ -15,7 +15,9 @@ from optiresp.study.schema import Study
 
 def json_schema() -> dict[str, Any]:
     data_name = {"anyOf": [{"enum": NAMED_SETS.names()}, {"type": "string"}]}
-    data_options = {"name": data_name, "path": {"type": "string"}, "positive": {}, "task": {}}
+    data_options = {"name": data_name, "path": {"type": "string"}} | {
+        option: {} for option in ("positive", "task", "classes", "part", "limit", "preferred")
+    }
     variables = {"type": "object", "additionalProperties": _reference("variable")}
     piece = [{"const": "default"}, variables]
     parts = {

@@ -1,6 +1,6 @@
 """A method at one setting, as an imbalanced-learn pipeline that sees training rows only."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -41,6 +41,17 @@ def fit_pipeline(
     if has_fit_parameter(pipeline[-1], "groups") and "smote" not in pipeline.named_steps:
         return pipeline.fit(values, labels, model__groups=groups)
     return pipeline.fit(values, labels)
+
+
+def fit_in_stages(pipeline: Pipeline, values: np.ndarray, labels: np.ndarray) -> Iterator[Pipeline]:
+    """Yield the pipeline, ready to predict, after each share of its network's epochs."""
+    for _, step in pipeline.steps[:-1]:
+        if hasattr(step, "fit_resample"):
+            values, labels = step.fit_resample(values, labels)
+        else:
+            values = step.fit_transform(values, labels)
+    for _ in pipeline[-1].staged_fit(values, labels):
+        yield pipeline
 
 
 def column_weights(pipeline: Pipeline, width: int) -> dict[int, float] | None:

@@ -116,12 +116,9 @@ class _Planner:
     def _reason_to_skip(self, draft: Draft) -> str:
         if self.file.quick and not draft.entry.quick:
             return "this is a quick run"
-        if self.dataset is not None and self.dataset.table is None:
-            for sound in draft.entry.sounds:
-                if sound not in self.dataset.sounds:
-                    return (
-                        f"the data has no sound '{sound}' (only {', '.join(self.dataset.sounds)})"
-                    )
+        dataset = self.dataset
+        if dataset and dataset.table is None and set(draft.entry.sounds) - set(dataset.sounds):
+            return f"the data has no sounds but {', '.join(dataset.sounds)}"
         return ""
 
     def _method(self, draft: Draft, *, skipped: bool) -> Method:

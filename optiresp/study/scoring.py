@@ -15,7 +15,7 @@ from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study import predictor as post
 from optiresp.study.executors import restart_clock
 from optiresp.study.method import Method
-from optiresp.study.pipeline import build_pipeline, column_weights, fit_pipeline
+from optiresp.study.pipeline import build_pipeline, column_weights, fit_in_stages, fit_pipeline
 
 Params = dict[str, Any]
 Split = tuple[np.ndarray, np.ndarray]
@@ -38,8 +38,11 @@ class Training:
     def values(self, table: np.ndarray, rows: np.ndarray) -> np.ndarray:
         return table[rows] if self.kept is None else table[np.ix_(rows, self.kept)]
 
+    def unfitted(self, table: np.ndarray, params: Params) -> Any:
+        return build_pipeline(self.method, params, rank=table.ndim - 1, seed=self.seed)
+
     def fit(self, table: np.ndarray, rows: np.ndarray, params: Params) -> Any:
-        pipeline = build_pipeline(self.method, params, rank=table.ndim - 1, seed=self.seed)
+        pipeline = self.unfitted(table, params)
         return fit_pipeline(
             pipeline, self.values(table, rows), self.labels[rows], self.groups[rows]
         )
@@ -69,18 +72,33 @@ def collecting_notices() -> Iterator[list[str]]:
 def score_candidate(
     table: np.ndarray, training: Training, params: Params, judge: Any
 ) -> tuple[Outcome, list[str]]:
-    def running_mean(params: Params) -> Iterator[Any]:
-        scores = []
-        fits = training.validate(table, params)
-        for (_, rows), (pipeline, probabilities) in zip(training.validation, fits, strict=True):
-            scores.append(_fitness(training, pipeline, rows, probabilities, training.width(table)))
-            mean = np.mean(scores, axis=0).tolist()
-            yield mean[0] if len(mean) == 1 else mean
+    def steps(params: Params) -> Iterator[Any]:
+        for scores in _scores_so_far(table, training, params):
+            yield scores[0] if len(scores) == 1 else scores
 
     restart_clock()
     with collecting_notices() as notices:
-        outcome = evaluate(running_mean, params, judge, len(training.method.metrics))
+        outcome = evaluate(steps, params, judge, len(training.method.metrics))
     return outcome, notices
+
+
+def _scores_so_far(table: np.ndarray, training: Training, params: Params) -> Iterator[list[float]]:
+    """What a pruner judges: the mean after each inner fold or, with one split, a network's epochs."""
+    width = training.width(table)
+    if training.method.pruner and len(training.validation) == 1:
+        pipeline = training.unfitted(table, params)
+        if hasattr(pipeline[-1], "staged_fit"):
+            train, rows = training.validation[0]
+            values = training.values(table, rows)
+            for _ in fit_in_stages(pipeline, training.values(table, train), training.labels[train]):
+                probabilities = post.class_probabilities(pipeline, values, len(training.classes))
+                yield _fitness(training, pipeline, rows, probabilities, width)
+            return
+    scores = []
+    fits = training.validate(table, params)
+    for (_, rows), (pipeline, probabilities) in zip(training.validation, fits, strict=True):
+        scores.append(_fitness(training, pipeline, rows, probabilities, width))
+        yield np.mean(scores, axis=0).tolist()
 
 
 def _fitness(

@@ -70,7 +70,7 @@ class Published(_Spec):
     """A paper's own figures, printed beside ours and marked as its claim on its data."""
 
     source: str = Field(description="Such as: Awais et al. (2023), Table 3.")
-    data: str = Field("", description="The paper's name for its data, such as: Dataset 1.")
+    data: str = Field(default="", description="The paper's name for its data, such as: Dataset 1.")
     values: dict[str, Annotated[dict[str, float] | float, BeforeValidator(_claimed)]] = Field(
         description="In the table's own units. By method, then metric; in a pivot, by row, then "
         "column; in a confusion table, by true class, then predicted class."
@@ -86,14 +86,18 @@ class View(_Spec):
     name: Annotated[str, AfterValidator(_file_name)] = Field(description="The files' name.")
     kind: str
     title: str = ""
-    note: str = Field("", description="A sentence to print below.")
-    groups: OneOrMore[str] = Field([], description="Show the methods of these groups.")
-    methods: OneOrMore[str] = Field([], description="Show these too: names or glob patterns.")
-    where: dict[str, OneOrMore[str]] = Field({}, description="Keep only these labels of an axis.")
+    note: str = Field(default="", description="A sentence to print below.")
+    groups: OneOrMore[str] = Field(default=[], description="Show the methods of these groups.")
+    methods: OneOrMore[str] = Field(
+        default=[], description="Show these too: names or glob patterns."
+    )
+    where: dict[str, OneOrMore[str]] = Field(
+        default={}, description="Keep only these labels of an axis."
+    )
     metric: Measure | None = None
     metrics: OneOrMore[Measure] = []
-    rows: OneOrMore[str] = Field([], description="The axis, or axes, down the side.")
-    columns: OneOrMore[str] = Field([], description="The axis, or axes, along the top.")
+    rows: OneOrMore[str] = Field(default=[], description="The axis, or axes, down the side.")
+    columns: OneOrMore[str] = Field(default=[], description="The axis, or axes, along the top.")
 
     @model_validator(mode="after")
     def _keys_suit_the_kind(self) -> Self:
@@ -137,11 +141,13 @@ class TableSpec(View):
 
     kind: Literal["metrics", "pivot", "fitness", "confusion", "shortcuts", "comparison"] = "metrics"
     methods_in: Literal["columns", "rows"] | None = Field(
-        None, description="By default, whichever makes the table narrower."
+        default=None, description="By default, whichever makes the table narrower."
     )
-    rank: bool = Field(False, description="Sort, best first, and number the places.")
-    top: int | None = Field(None, ge=1, description="Rank, and keep only this many.")
-    against: str | None = Field(None, description="The sound method that shortcuts are set beside.")
+    rank: bool = Field(default=False, description="Sort, best first, and number the places.")
+    top: int | None = Field(default=None, ge=1, description="Rank, and keep only this many.")
+    against: str | None = Field(
+        default=None, description="The sound method that shortcuts are set beside."
+    )
     published: OneOrMore[Published] = []
 
 
@@ -159,9 +165,11 @@ class FigureSpec(View):
     }
 
     kind: Literal["lines", "heatmap", "roc", "pr", "confusion", "convergence", "spread"]
-    x: str | None = Field(None, description="The axis along the bottom.")
-    lines: OneOrMore[str] = Field([], description="A line for each label. Default: the other axes.")
-    panels: str | None = Field(None, description="A panel for each label of this axis.")
+    x: str | None = Field(default=None, description="The axis along the bottom.")
+    lines: OneOrMore[str] = Field(
+        default=[], description="A line for each label. Default: the other axes."
+    )
+    panels: str | None = Field(default=None, description="A panel for each label of this axis.")
 
 
 def axis_label(method: Method, axis: str) -> str | None:
@@ -170,7 +178,7 @@ def axis_label(method: Method, axis: str) -> str | None:
         return str(method.axes[axis])
     if axis not in _BUILT_IN_AXES:
         return None
-    value = method.name if axis == "method" else getattr(method, axis)
+    value: Any = method.name if axis == "method" else getattr(method, axis)
     if axis == "optimiser":
         if value is None:
             return "untuned"

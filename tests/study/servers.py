@@ -7,8 +7,9 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 import time
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 import psutil
 import pytest
@@ -17,11 +18,11 @@ from optiresp.study.executors.tether import Tethered
 from optiresp.study.tracking.ui import server_environment
 
 
-def wait_until(condition, seconds=120):
+def wait_until(condition, seconds=120, pause=0.05):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.05)
+        time.sleep(pause)
     return value
 
 
@@ -43,6 +44,36 @@ def closed_port():
 def free_port():
     with closed_port() as port:
         return port
+
+
+class Relay:
+    """Another port for one of our servers. It counts what is sent, and can be `down`."""
+
+    def __init__(self, target):
+        self.target, self.sent, self.down = target, [], False
+        self._door = socket.create_server(("127.0.0.1", 0))
+        self.port = self._door.getsockname()[1]
+        threading.Thread(target=self._accept, daemon=True).start()
+
+    def _accept(self):
+        with suppress(OSError):
+            while near := self._door.accept()[0]:
+                far = socket.create_connection(("127.0.0.1", self.target))
+                for ends in ((near, far, self.sent), (far, near, [])):
+                    threading.Thread(target=self._copy, args=ends, daemon=True).start()
+
+    def _copy(self, source, sink, sizes):
+        with suppress(OSError), source:
+            while (block := source.recv(1 << 16)) and not self.down:
+                sizes.append(len(block))
+                sink.sendall(block)
+            sink.shutdown(socket.SHUT_RDWR)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *details):
+        self._door.close()
 
 
 class Server(Tethered):
@@ -77,9 +108,9 @@ class DaskCluster:
 
     def __init__(self, folder):
         self.folder, self.workers = folder, []
-        port = free_port()
-        self.address = f"tcp://127.0.0.1:{port}"
-        self.scheduler = self._start("scheduler", "scheduler", "--port", port)
+        self.port = free_port()
+        self.address = f"tcp://127.0.0.1:{self.port}"
+        self.scheduler = self._start("scheduler", "scheduler", "--port", self.port)
         self.scheduler.wait_for("Scheduler at")
 
     def _start(self, name, *arguments, **environment):
@@ -106,9 +137,10 @@ class DaskCluster:
 class MlflowServer(Server):
     """`mlflow server` on the store in `folder`, serving artifacts too."""
 
-    def __init__(self, folder, port):
-        self.address = f"http://127.0.0.1:{port}"
-        options = ("--host", "127.0.0.1", "--port", port, "--workers", 1)
+    def __init__(self, folder):
+        self.port = free_port()
+        self.address = f"http://127.0.0.1:{self.port}"
+        options = ("--host", "127.0.0.1", "--port", self.port, "--workers", 1)
         store = ("--backend-store-uri", "sqlite:///mlflow.db")
         super().__init__(folder, "-m", "mlflow", "server", *options, *store, **server_environment())
         self.wait_for("Uvicorn running")

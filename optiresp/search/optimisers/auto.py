@@ -65,6 +65,8 @@ class _State:
         self.seen: set[bytes] = set()
         self.every_point = self.cube.every_point()
         self.fits = 0
+        # How well a small budget can cover the box: 1 up to five variables, and 0 from ten.
+        self.breadth = min(max(10 / box.dimension - 1, 0), 1)
         # A descent begins at a restart, and is `stalled` for as long as it gains next to nothing.
         self.descent_start = 0
         self.stalled = 0
@@ -77,10 +79,13 @@ class _State:
     def first_sample(self, count: int) -> np.ndarray:
         start = self.cube.from_box(self.cube.box.start)
         self.seen.update(map(self.cube.key, start))
-        sample = self.cube.latin_hypercube(max(count - len(start), 1), self.rng)
-        # Among many variables, a uniform point is extreme in several and tells little of any.
-        reach = np.where(self.cube.box.choice, 1, np.clip(5 / self.cube.dimension, 0.5, 1))
-        sample = self.cube.snap(0.5 + reach * (sample - 0.5))
+        count = max(count - len(start), 1)
+        # Among many variables, a uniform point is extreme in several and tells little of any, so
+        # half the sample keeps to the middle. The other half finds what lies only at an edge.
+        reach = np.where(self.cube.box.choice, 1, (1 + self.breadth) / 2)
+        inner = 0.5 + reach * (self.cube.latin_hypercube(count // 2, self.rng) - 0.5)
+        outer = self.cube.latin_hypercube(count - count // 2, self.rng)
+        sample = np.vstack([self.cube.snap(inner), outer])
         return np.vstack([start, *(self._first_new(unit[None]) for unit in sample)])
 
     def record(self, units: np.ndarray, fitness: np.ndarray) -> None:
@@ -140,7 +145,7 @@ class _State:
         return np.argpartition(distances, WINDOW)[:WINDOW]
 
     def _most_promising(self, centre: int) -> np.ndarray:
-        chance = LEAPS * min(1, 2 * self.stalled / self.patience)
+        chance = max(self.breadth / 2, LEAPS * min(1, 2 * self.stalled / self.patience))
         leaping = self.remaining > LAST_STRETCH and self.rng.random() < chance
         optimism = LEAP_OPTIMISM if leaping else OPTIMISM * self.remaining
 
@@ -158,7 +163,7 @@ class _State:
     def _leaps(self, centre: np.ndarray) -> np.ndarray:
         """Points beyond the trust region: anywhere, or anywhere along one axis from `centre`."""
         anywhere = self.cube.latin_hypercube(128, self.rng)
-        if self.rng.random() >= LEAPS_ALONG_AN_AXIS:
+        if self.rng.random() >= LEAPS_ALONG_AN_AXIS * (1 - self.breadth / 2):
             return anywhere
         active = self.cube.active(centre[None])[0]
         axes = self.rng.choice(np.flatnonzero(active), size=(len(anywhere), 1))

@@ -45,7 +45,7 @@ def saved_view(name: str, identity: str, created: int, metrics: Sequence[str]) -
         "compareRunCharts": charts,
         "compareRunSections": [
             {"uuid": _SECTION, "name": "Methods", "display": True, "isReordered": True}
-            | {"deleted": False, "isGenerated": False, "columns": 2, "cardHeight": 330}
+            | {"deleted": False, "isGenerated": False, "columns": 3, "cardHeight": 440}
         ],
         "isAccordionReordered": True,
     }

@@ -1,6 +1,7 @@
 """Reading a store back, through MLflow's public client alone."""
 
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from mlflow import MlflowClient
 
@@ -25,10 +26,9 @@ class Store:
         return sorted((point.step, point.value) for point in points)
 
     def artifact(self, run, name):
-        target = Path("downloads", run.info.run_id)
-        target.mkdir(parents=True, exist_ok=True)
-        path = self.client.download_artifacts(run.info.run_id, name, str(target))
-        return Path(path).read_text(encoding="utf-8")
+        with TemporaryDirectory() as folder:
+            path = self.client.download_artifacts(run.info.run_id, name, folder)
+            return Path(path).read_text(encoding="utf-8")
 
     def statuses(self):
         return {run.info.run_name: run.info.status for run in self.runs()}

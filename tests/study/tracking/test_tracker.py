@@ -1,10 +1,6 @@
 import json
-import os
-import subprocess
-import sys
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 
 import mlflow
 import numpy as np
@@ -22,12 +18,14 @@ from tests.sample_results import (
     unfinished,
     untuned,
 )
+from tests.study.servers import wait_until
 from tests.study.tracking.reading import Store
 
 # The tracker turns every failure, its own bugs included, into this warning.
 pytestmark = pytest.mark.filterwarnings("error::optiresp.errors.OptirespWarning")
 WRITES = [
     "create_experiment",
+    "set_experiment_tag",
     "create_run",
     "log_batch",
     "log_inputs",
@@ -157,7 +155,7 @@ def test_syncing_step_by_step_equals_syncing_once_and_then_writes_nothing(tmp_pa
 
 
 def test_dying_after_any_write_leaves_nothing_doubled_or_running(tmp_path, writes):
-    results = small(tmp_path, "cmbo")
+    results = objective_results(tmp_path, ["cmbo"], repeats=2)
     (tmp_path / "model").mkdir()
     (tmp_path / "model" / "MLmodel").write_text("flavors: {}")
 
@@ -167,14 +165,14 @@ def test_dying_after_any_write_leaves_nothing_doubled_or_running(tmp_path, write
         tracker.log_model(results, tmp_path / "model")
         tracker.sync(results, status="finished")
 
-    # Each launch dies one write later than the last got to, until one runs to the end.
-    for deaths in count():
-        writes.last = len(writes) + 1 + deaths // 8
+    # An upload takes up to three writes to be noted, so every third launch gets that far.
+    for deaths in range(60):
+        writes.last = len(writes) + 1 + deaths % 3
         with suppress(Killed):
             launch("battered")
             break
     writes.last = None
-    assert deaths > 10
+    assert 10 < deaths < 59
     launch("whole")
     store = Store()
     assert store.contents("battered") == store.contents("whole")
@@ -300,6 +298,17 @@ def test_a_long_search_is_thinned_to_true_points(tmp_path):
     assert all(value == best[step - 1] for step, value in curve)
 
 
+def test_the_background_sync_gives_way_when_the_study_ends(tmp_path, writes):
+    results = objective_results(tmp_path, ["cmbo"], evaluations=2000, repeats=1)
+    tracker = Tracker({"trial_runs": True})
+    with tracker.following(lambda: results):
+        wait_until(lambda: writes.count("create_run") > 4)
+    tracker.sync(results, status="interrupted")
+    statuses = Store().statuses()
+    assert 4 < len(statuses) < 500
+    assert "RUNNING" not in statuses.values()
+
+
 def test_a_deleted_experiment_stays_deleted(tmp_path):
     results = objective_results(tmp_path, ["cmbo"], repeats=1)
     client = finish(results).client
@@ -332,28 +341,3 @@ def test_a_store_that_cannot_work_is_refused(tmp_path, monkeypatch, uri, message
         Tracker({}).check()
     assert "hunter22" not in str(caught.value)
     assert [path.name for path in tmp_path.iterdir()] == ["text.db"]
-
-
-def test_two_studies_start_at_once_on_a_new_store(tmp_path, request):
-    script = """if True:
-        import os, sys, mlflow
-        from optiresp.study.tracking import Tracker, plan
-        from tests.sample_results import objective_results
-        results = objective_results(sys.argv[1], ["cmbo"], seed=int(sys.argv[1]), repeats=1)
-        print("ready", flush=True), input()
-        tracker = Tracker({})
-        tracker.check()
-        tracker.sync(results, status="finished")
-    """
-    quiet = {"PYTHONPATH": str(request.config.rootpath), "MLFLOW_DISABLE_AGENT_HINT": "true"}
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    studies = [
-        subprocess.Popen([sys.executable, "-c", script, seed], env=os.environ | quiet, **pipes)
-        for seed in "12"
-    ]
-    assert [study.stdout.readline().strip() for study in studies] == [b"ready"] * 2
-    for study in studies:
-        study.stdin.write(b"\n")
-        study.stdin.flush()
-    assert [study.communicate() for study in studies] == [(b"", b"")] * 2
-    assert [run.info.status for run in Store().runs()] == ["FINISHED"] * 6

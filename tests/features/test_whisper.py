@@ -1,0 +1,93 @@
+import librosa
+import numpy as np
+import pytest
+from safetensors.numpy import save_file
+from scipy.special import erf, softmax
+
+from optiresp.errors import InputError
+from optiresp.features import feature_set
+from optiresp.features.whisper import encode, log_mel
+from tests.features.signals import bursts
+
+
+def random_tensors(width=12):
+    shapes = {"conv1": (width, 80, 3), "conv2": (width, width, 3), "embed_positions": (50, width)}
+    for layer in range(4):
+        own = {f"self_attn.{part}_proj": (width, width) for part in ("q", "k", "v", "out")}
+        own |= {"fc1": (20, width), "fc2": (width, 20)}
+        own |= {"self_attn_layer_norm": (width,), "final_layer_norm": (width,)}
+        shapes |= {f"layers.{layer}.{name}": shape for name, shape in own.items()}
+    rng = np.random.default_rng(0)
+    tensors = {f"{name}.weight": rng.normal(0, 0.3, shape) for name, shape in shapes.items()}
+    biased = [name for name in shapes if not name.endswith(("k_proj", "positions"))]
+    return tensors | {f"{name}.bias": rng.normal(0, 0.3, shapes[name][0]) for name in biased}
+
+
+def plain_encoder(frames, tensors):
+    """The published network, a step and a head at a time."""
+
+    def gelu(x):
+        return x * (1 + erf(x / np.sqrt(2))) / 2
+
+    def apply(name, x):
+        return tensors[f"{name}.weight"] @ x + tensors.get(f"{name}.bias", 0)
+
+    def norm(name, x):
+        scores = (x - x.mean()) / np.sqrt(x.var() + 1e-5)
+        return scores * tensors[f"{name}.weight"] + tensors[f"{name}.bias"]
+
+    def conv(name, rows, stride):
+        rows, weight = np.pad(rows, ((1, 1), (0, 0))), tensors[f"{name}.weight"]
+        starts = range(0, len(rows) - 2, stride)
+        sums = [sum(weight[:, :, k] @ rows[t + k] for k in range(3)) for t in starts]
+        return gelu(np.array(sums) + tensors[f"{name}.bias"])
+
+    rows = conv("conv2", conv("conv1", frames, 1), 2)
+    rows = rows + tensors["embed_positions.weight"][: len(rows)]
+    for layer in (f"layers.{number}." for number in range(4)):
+        normal = [norm(layer + "self_attn_layer_norm", row) for row in rows]
+        q, k, v = (
+            np.array([apply(f"{layer}self_attn.{p}_proj", x) for x in normal]) for p in "qkv"
+        )
+        heads = np.split(np.arange(q.shape[1]), 6)
+        mixed = [softmax(q[:, h] @ k[:, h].T / np.sqrt(len(h)), axis=1) @ v[:, h] for h in heads]
+        rows = rows + [apply(layer + "self_attn.out_proj", x) for x in np.hstack(mixed)]
+        wide = [gelu(apply(layer + "fc1", norm(layer + "final_layer_norm", row))) for row in rows]
+        rows = rows + [apply(layer + "fc2", x) for x in wide]
+    return rows
+
+
+def test_the_input_is_whispers_log_mel_by_librosa():
+    sound = bursts(16_000, 0.5)
+    mel = librosa.feature.melspectrogram(
+        y=sound, sr=16_000, n_fft=400, hop_length=160, n_mels=80, pad_mode="reflect"
+    )
+    logs = np.log10(np.maximum(mel, 1e-10))
+    expected = (np.maximum(logs, logs.max() - 8) + 4) / 4
+    np.testing.assert_allclose(log_mel(sound), expected.T[:-1], atol=1e-4)
+
+
+def test_the_encoder_equals_a_plain_one():
+    frames, tensors = np.random.default_rng(1).normal(0, 0.3, (15, 80)), random_tensors()
+    found, expected = encode(frames, tensors)[-1], plain_encoder(frames, tensors)
+    np.testing.assert_allclose(found, expected, atol=5e-3)
+
+
+def test_missing_or_foreign_weights_are_an_error_and_never_random(tmp_path):
+    features = feature_set("whisper", weights=str(tmp_path))
+    with pytest.raises(InputError, match="weights are missing"):
+        features.key()
+    save_file({"other": np.zeros(3)}, tmp_path / "model.safetensors")
+    with pytest.raises(InputError, match="does not hold Whisper-tiny"):
+        features(bursts(8000))
+
+
+def test_the_published_weights_give_every_clip_the_same_shape():
+    features = feature_set("whisper", seconds=1)
+    try:
+        features.key()
+    except InputError as error:
+        pytest.skip(str(error))
+    found = [features(bursts(8000, seconds)) for seconds in (0.002, 0.2, 3)]
+    assert np.shape(found) == (3, 3840)
+    assert np.isfinite(found).all()

@@ -1,0 +1,122 @@
+import gc
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from optiresp.models.networks import loop, xla_options
+from optiresp.models.networks.compilation import Compiled
+from optiresp.models.networks.runtime import tensorflow
+from optiresp.models.odec import ODECClassifier
+from tests.models.networks.samples import MEMBERS, blobs
+
+SCORE = """
+import sys
+from optiresp.models.odec import ODECClassifier
+from tests.models.networks.samples import MEMBERS, blobs
+
+rows, labels = blobs()
+print(ODECClassifier(**MEMBERS).fit(rows, labels).predict_proba(rows).tobytes().hex())
+assert "keras" not in sys.modules
+"""
+
+
+def trial(rng):
+    settings = {f"{member}_units": int(rng.integers(1, 33)) for member in ("lstm", "dnn", "rbf")}
+    settings |= {f"{member}_epochs": int(rng.integers(1, 4)) for member in ("lstm", "dnn", "rbf")}
+    model = ODECClassifier(
+        features=rng.integers(9, size=4),
+        weights=rng.uniform(size=4),
+        learning_rate=rng.uniform(0.001, 0.1),
+        random_state=int(rng.integers(100)),
+        **settings,
+    )
+    model.fit(*blobs(columns=9, rows=int(rng.integers(20, 90))))
+
+
+def test_hundreds_of_trials_compile_nothing_more_and_keep_memory_level(monkeypatch, capfd):
+    rng = np.random.default_rng(0)
+    for _ in range(20):
+        trial(rng)
+    compilations = []
+    monkeypatch.setattr(Compiled, "_compile", lambda *call: compilations.append(call))
+    traces = loop._traced_loop.cache_info().misses
+    gc.collect()
+    memory = psutil.Process().memory_info().rss
+
+    for _ in range(200):
+        trial(rng)
+
+    assert loop._traced_loop.cache_info().misses == traces
+    assert compilations == []
+    assert psutil.Process().memory_info().rss - memory < 20e6
+    assert capfd.readouterr().err == ""
+
+
+def test_a_setting_scores_the_same_first_after_others_and_in_a_new_process():
+    rows, labels = blobs()
+
+    def score():
+        return ODECClassifier(**MEMBERS).fit(rows, labels).predict_proba(rows).tobytes().hex()
+
+    first = score()
+    for seed in range(5):
+        trial(np.random.default_rng(seed))
+    later = score()
+    stored = {file: file.stat().st_mtime_ns for file in xla_options._cache().iterdir()}
+    fresh = subprocess.run(
+        [sys.executable, "-c", SCORE],
+        cwd=Path(__file__).parents[3],
+        env=os.environ | {"OPTIRESP_CACHE": str(xla_options._cache().parents[1])},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+
+    assert first == later == fresh.stdout.strip()
+    assert fresh.stderr == ""
+    # The new process found its three programs on disk, although it traced in another order.
+    assert {file: file.stat().st_mtime_ns for file in xla_options._cache().iterdir()} == stored
+
+
+def test_a_damaged_cache_file_is_replaced():
+    tf = tensorflow()
+
+    def double(values):
+        return [2 * values]
+
+    before = set(xla_options._cache().iterdir())
+    Compiled(double, [tf.TensorSpec([None])])(np.ones(3, np.float32))
+    others = {file: file.read_bytes() for file in before}
+    (file,) = set(xla_options._cache().iterdir()) - before
+    file.write_bytes(file.read_bytes()[:100])
+
+    (result,) = Compiled(double, [tf.TensorSpec([None])])(np.ones(3, np.float32))
+
+    assert result.tolist() == [2, 2, 2]
+    assert file.stat().st_size > 100
+    for other, content in others.items():
+        other.write_bytes(content)
+
+
+def test_the_callers_own_xla_functions_keep_the_usual_options():
+    ODECClassifier(**MEMBERS).fit(*blobs())
+    tf = tensorflow()
+
+    @tf.function(jit_compile=True, autograph=False)
+    def power(matrix, times):
+        def square(done, matrix):
+            return done + 1, tf.matmul(matrix, matrix, transpose_b=True)
+
+        return tf.while_loop(lambda done, _: done < times, square, (0, matrix))[1]
+
+    def is_one_kernel(size):
+        program = power.experimental_get_compiler_ir(tf.eye(size), tf.constant(2))
+        return "xla_cpu_small_call" in program(stage="optimized_hlo")
+
+    with xla_options.one_kernel():
+        assert is_one_kernel(40)
+    assert not is_one_kernel(48)
