@@ -46,9 +46,9 @@ def run_study(
         with locked(folder), open_workers(workers=workers, scheduler=scheduler) as pool:
             if not fresh:
                 holds_a_study(folder)
+            prepared = load_data(file, plan, progress, workers)
             tracker = Tracker(file.study.tracking.model_dump())
             tracker.check()
-            prepared = load_data(file, plan, progress, workers)
             if prepared.dataset is not None:
                 progress.say(describe(prepared.dataset.summary(), short=True))
             for notice in prepared.plan.notices:

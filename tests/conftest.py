@@ -14,6 +14,8 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
+# No test may fetch the real archive.
+os.environ["OPTIRESP_COVID19_COUGH_URL"] = "none:"
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -1,5 +1,6 @@
 """`optiresp features`: a table that other tools can read, and that `--data` takes back."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -30,13 +31,7 @@ def write_feature_table(
         inputs = Inputs([part], dataset.sounds)
         extracted = extract(dataset.items, [inputs], pool, progress)
         dataset = dataset.without(extracted.left_out)
-        about = {"file": "name", "label": "label", "subject": "subject"}
-        about |= {"source": "source", "split": "split"}
-        columns = {
-            column: values
-            for column, key in about.items()
-            if any(values := [getattr(item, key) for item in dataset.items]) or column == "file"
-        }
+        columns = _about(dataset.items)
         names = inputs.columns or [
             f"{sound}:{name}" if len(dataset.sounds) > 1 else name
             for sound in dataset.sounds
@@ -50,3 +45,15 @@ def write_feature_table(
         for item, reason in extracted.left_out.items():
             progress.say(f"Left out: {item}: {reason}")
         progress.say(f"Wrote {len(values):,} rows of {len(names):,} features to {out}")
+
+
+def _about(items: Sequence[data.Item]) -> dict[str, list[str]]:
+    """The manifest's columns, where the items have anything to put in them."""
+    columns = {"file": [item.name for item in items]}
+    for key in ("label", "subject", "source", "split"):
+        if any(values := [getattr(item, key) for item in items]):
+            columns[key] = values
+    # Without the audio, nothing else would show which rows are near-copies or share a recording.
+    if len({item.group for item in items}) < len({item.subject or item.name for item in items}):
+        columns["tied_to"] = [item.group for item in items]
+    return columns

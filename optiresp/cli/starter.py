@@ -24,7 +24,7 @@ def write_starter(path: Path, *, objective: bool) -> list[Path]:
     for file in texts:
         if file.exists():
             raise InputError(
-                f"'{file}' exists already. Move it, or give another place: optiresp init new/mine.yaml"
+                f"'{file}' exists already. Move it, or give another place, such as new/mine.yaml."
             )
     texts[path.with_name(_SCHEMA)] = json.dumps(json_schema(), indent=1) + "\n"
     path.parent.mkdir(parents=True, exist_ok=True)

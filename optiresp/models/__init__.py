@@ -98,7 +98,7 @@ class _CheckedBuild:
         try:
             estimator = self._build(settings)
             # scikit-learn itself checks values only in fit, which would fail every trial.
-            if getattr(estimator, "_parameter_constraints", None):
+            if hasattr(estimator, "_parameter_constraints"):
                 estimator._validate_params()
         except InputError:
             raise

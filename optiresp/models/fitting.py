@@ -50,11 +50,14 @@ class Classifier(ClassifierMixin, BaseEstimator):
                 f"{type(self).__name__} takes frames or an image for each item, and was given "
                 f"features of shape {rows.shape[1:]}. Use a feature set such as 'mfcc-frames'."
             )
+        self.item_shape_ = rows.shape[1:]
+        return rows, self._learn_classes(labels)
+
+    def _learn_classes(self, labels: np.ndarray) -> np.ndarray:
         self.classes_, indices = np.unique(labels, return_inverse=True)
         if len(self.classes_) < 2:
             raise InputError("the training rows hold only one class; a classifier needs two.")
-        self.item_shape_ = rows.shape[1:]
-        return rows, indices
+        return indices
 
     def _rows(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)

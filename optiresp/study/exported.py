@@ -52,7 +52,7 @@ class Predictions:
 
 
 class ExportedModel:
-    """`folder` is a result folder or its model/. `trust` allows the user's own code in it to run."""
+    """`folder` is a result folder or its model/. `trust` lets the user's own code in it run."""
 
     def __init__(self, folder: Path, *, trust: bool = False) -> None:
         folder = folder if (folder / DESCRIPTION).is_file() else folder / "model"
@@ -84,7 +84,7 @@ class ExportedModel:
             read = [data.unlabelled_table(Path(file), self.inputs.ready) for file in files]
             names = [name for own, _ in read for name in own]
             return Predictions(self.predict_rows(names, np.vstack([rows for _, rows in read])), {})
-        items = self._with_sounds(data.unlabelled(files))
+        items = self._with_sounds(data.unlabelled(files, self.inputs.sounds))
         with open_workers() as workers:
             extracted = extract(items, [self.inputs], workers, progress)
         names = [item.name for item in items if item.name not in extracted.left_out]

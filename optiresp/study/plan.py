@@ -218,7 +218,7 @@ class _Planner:
                 words = {1: "a vector of columns", 2: "frames or an image"}
                 raise InputError(
                     f"the model '{entry.model['name']}' takes {words[model.dimensions[0]]}, but "
-                    f"its features are {words[inputs.rank]}. Choose other features or another model."
+                    f"its features are {words[inputs.rank]}. Change the features or the model."
                 )
         width = len(inputs.columns) or _UNKNOWN_WIDTH
         if dataset is not None:

@@ -74,7 +74,7 @@ def load_data(file: StudyFile, plan: Plan, progress: Progress, workers: int | No
 
 
 def add_features(prepared: Prepared, workers: Workers, progress: Progress) -> None:
-    """Fill `tables`. An item that any method cannot use is left out of all, to keep splits equal."""
+    """Fill `tables`. An item that any method cannot use is left out of all, so splits agree."""
     dataset, layouts = prepared.dataset, prepared.plan.inputs.values()
     if dataset is None:
         return

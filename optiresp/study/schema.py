@@ -145,8 +145,8 @@ class MethodSettings(Strict):
     """Refit this many of the best trials, and average their probabilities."""
     calibrate: bool = False
     """Calibrate the probabilities on the validation rows."""
-    threshold: Annotated[str | None, WithJsonSchema(_part_reference("metric"))] = None
-    """For two classes, choose the threshold that gives the best of this metric on validation rows."""
+    threshold: Annotated[str, WithJsonSchema(_part_reference("metric"))] | None = None
+    """For two classes, the metric by which a threshold is chosen on the validation rows."""
     folds: Annotated[Whole, Field(ge=1, le=10_000)] = 5
     """The number of outer folds."""
     train_share: Annotated[float, Field(gt=0, lt=1)] | None = None

@@ -83,7 +83,7 @@ def score_candidate(
 
 
 def _scores_so_far(table: np.ndarray, training: Training, params: Params) -> Iterator[list[float]]:
-    """What a pruner judges: the mean after each inner fold or, with one split, a network's epochs."""
+    """What a pruner judges: the mean after each inner fold, or a network's epochs on one split."""
     width = training.width(table)
     if training.method.pruner and len(training.validation) == 1:
         pipeline = training.unfitted(table, params)

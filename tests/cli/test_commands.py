@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+import soundfile
 from sklearn.metrics import accuracy_score, roc_auc_score
 
 from optiresp import __version__, run_study
+from optiresp.data import load
 from optiresp.models import MODELS
 from optiresp.search import OPTIMISERS
 from tests.commands import write_recordings, write_table
@@ -110,6 +112,16 @@ def test_a_feature_table_gives_the_study_that_its_recordings_do(optiresp):
     )
     assert list(audio.item) == list(ready.item)
     np.testing.assert_allclose(audio.p_wheeze, ready.p_wheeze, atol=1e-4)
+
+
+def test_a_feature_table_keeps_near_copies_together(optiresp):
+    write_recordings("sounds")
+    sound, rate = soundfile.read("sounds/wheeze/wheeze-0.wav")
+    soundfile.write("sounds/wheeze/softer.wav", sound / 2, rate)
+    assert optiresp("features", "mfcc", "sounds", "-o", "f.csv", "--workers", 1).status == 0
+    groups = {item.name: item.group for item in load("f.csv", positive="wheeze").items}
+    assert groups["wheeze/softer.wav"] == groups["wheeze/wheeze-0.wav"]
+    assert len(set(groups.values())) == 16
 
 
 def test_the_exported_model_predicts_alike_in_a_new_process(optiresp):

@@ -14,8 +14,9 @@ from optiresp.errors import InputError
 from optiresp.features import FEATURE_SETS, feature_set
 from tests.features.signals import bursts, tone
 
+# Whisper needs pretrained weights, and has a suite of its own.
 pytestmark = [
-    pytest.mark.parametrize("name", FEATURE_SETS.built_in),
+    pytest.mark.parametrize("name", [name for name in FEATURE_SETS.built_in if name != "whisper"]),
     pytest.mark.filterwarnings("error"),
 ]
 

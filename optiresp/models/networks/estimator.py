@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
-from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from optiresp.errors import InputError
+from optiresp.models import fitting
 from optiresp.models.networks.architecture import Architecture, Operations
 from optiresp.models.networks.descent import Adam, Descent
 from optiresp.models.networks.trainer import Trainer, shuffled_batches
@@ -34,7 +34,7 @@ def check_rate(rate: Any) -> None:
         raise InputError(f"learning_rate must be a number above 0, but it is {rate!r}.")
 
 
-class Classifier(ClassifierMixin, BaseEstimator, ABC):
+class Classifier(fitting.Classifier, ABC):
     """Validates once, so that an ensemble's members need not do so again."""
 
     takes_sequences = False
@@ -50,6 +50,9 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
     @abstractmethod
     def _probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """(items, classes) probabilities of valid inputs."""
+
+    def _validate_params(self) -> None:
+        self.check_settings()
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         return next(self.staged_fit(X, y, stages=1))
@@ -71,7 +74,7 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
             yield self
 
     def _fit_valid(self, inputs: np.ndarray, y: np.ndarray, stages: int) -> Iterator[None]:
-        self.classes_, labels = np.unique(y, return_inverse=True)
+        labels = self._learn_classes(y)
         self.item_shape_ = inputs.shape[1:]
         return self._learn(inputs, labels, stages)
 
@@ -86,10 +89,6 @@ class Classifier(ClassifierMixin, BaseEstimator, ABC):
                 f"but these have the shape {inputs.shape[1:]}."
             )
         return self._probabilities(inputs)
-
-    def predict(self, X: ArrayLike) -> np.ndarray:
-        best = self.predict_proba(X).argmax(axis=1)
-        return self.classes_[best]
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -1,5 +1,6 @@
 """The training loop as a TensorFlow graph: forward pass, gradient and update for every batch."""
 
+import atexit
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
@@ -68,3 +69,7 @@ def _traced_loop(
             *[tf.TensorSpec(shape) for shape in network.shapes().values() for _ in range(stride)],
         ],
     )
+
+
+# A session that outlives TensorFlow's own modules prints a traceback as it goes.
+atexit.register(_traced_loop.cache_clear)

@@ -42,7 +42,6 @@ def _start_devices(tf: Any) -> None:
         if threads.isdecimal():
             tf.config.threading.set_intra_op_parallelism_threads(int(threads))
             tf.config.threading.set_inter_op_parallelism_threads(1)
-    tf.config.experimental.enable_op_determinism()
     tf.constant(0)
 
 

@@ -159,21 +159,25 @@ def test_dying_after_any_write_leaves_nothing_doubled_or_running(tmp_path, write
     (tmp_path / "model").mkdir()
     (tmp_path / "model" / "MLmodel").write_text("flavors: {}")
 
-    def launch(experiment):
-        tracker = Tracker({"experiment": experiment})
+    def midway(tracker):
         tracker.sync(unfinished(results, 1), status="running")
-        tracker.log_model(results, tmp_path / "model")
-        tracker.sync(results, status="finished")
 
-    # An upload takes up to three writes to be noted, so every third launch gets that far.
-    for deaths in range(60):
-        writes.last = len(writes) + 1 + deaths % 3
-        with suppress(Killed):
-            launch("battered")
-            break
-    writes.last = None
+    def at_the_end(tracker):
+        tracker.sync(results, status="finished")
+        tracker.log_model(results, tmp_path / "model")
+
+    deaths = 0
+    for launch in (midway, at_the_end):
+        while deaths < 59:
+            # An upload takes up to three writes to be noted, so every third launch gets that far.
+            writes.last = len(writes) + 1 + deaths % 3
+            with suppress(Killed):
+                launch(Tracker({"experiment": "battered"}))
+                break
+            deaths += 1
+        writes.last = None
+        launch(Tracker({"experiment": "whole"}))
     assert 10 < deaths < 59
-    launch("whole")
     store = Store()
     assert store.contents("battered") == store.contents("whole")
     models = store.client.search_logged_models(store.experiments)

@@ -1,0 +1,82 @@
+"""The manual's examples run, and its links lead somewhere.
+
+A page's Python blocks share one namespace and an empty folder. A block whose first line is a
+file's name is saved as that file, and a YAML file is then loaded as a study. A line
+`<!-- not run -->` above a block leaves it out.
+"""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+import typer
+
+from optiresp.cli.commands import app
+from optiresp.study.loading import load_study
+from optiresp.study.plan import make_plan
+from optiresp.study.schema import MethodEntry, Study
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
+BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
+FILE = re.compile(r"# ([\w-]+\.(?:py|yaml))\n")
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+
+
+def prose(page):
+    return BLOCK.sub("", page.read_text())
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@each_page
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "example"}
+    for skipped, language, code in BLOCK.findall(page.read_text()):
+        if skipped:
+            continue
+        if named := FILE.match(code):
+            Path(named[1]).write_text(code)
+            if language == "yaml":
+                assert make_plan(load_study(named[1])).methods
+        elif language == "python":
+            exec(compile(code, str(page), "exec"), namespace)
+
+
+@each_page
+def test_the_commands_parse(page):
+    commands = typer.main.get_command(app).commands
+    text = page.read_text().replace("\\\n", " ")
+    for line in re.findall(r"^(?: {4})?optiresp (?=[a-z])([^|\n]*)$", text, re.MULTILINE):
+        name, *arguments = shlex.split(line, comments=True)
+        if name not in commands:  # a sentence that starts with the project's name
+            assert not any(word.startswith("--") for word in arguments), line
+            continue
+        given = commands[name].make_context(name, arguments).params
+        if name in ("run", "check") and "." not in given["study"]:
+            study = load_study(given["study"], settings=given["settings"], quick=given["quick"])
+            assert study.study.name == given["study"]
+
+
+@each_page
+def test_the_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page)):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text()
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_reference_names_every_key():
+    reference = (ROOT / "docs/study-file.md").read_text()
+    keys = {*Study.model_fields, *MethodEntry.model_fields}
+    assert [key for key in keys if f"`{key}`" not in reference] == []
