@@ -1,9 +1,9 @@
 """Eight features of the peaks of a wavelet bispectrum or a Welch spectrum (Dubey et al. 2020)."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy import fft, ndimage
@@ -58,7 +58,7 @@ class PeakFeatures(FeatureSet):
         self, whole: np.ndarray, parts: np.ndarray, *, domain: np.ndarray, spacing: float
     ) -> list[float]:
         """The eight features of the whole signal's spectrum and of its segments' spectra."""
-        level = (lambda x: framing.decibels(x, floor=FLOOR)) if self.log else (lambda x: x)
+        level: Any = partial(framing.decibels, floor=FLOOR) if self.log else np.asarray
         values = whole[domain]
         local = np.concatenate([part[strong_peaks(part, domain)] for part in parts])
         if not local.size:
@@ -120,7 +120,7 @@ class WaveletBispectrum(PeakFeatures):
     def extract(self, signal: np.ndarray) -> list[float]:
         whole, parts = self.bispectra(self.filtered(signal))
         first, second = np.indices(whole.shape)
-        domain = (first <= second) & (first + second < len(whole))
+        domain = np.asarray((first <= second) & (first + second < len(whole)))
         return self.summarise(whole, parts, domain=domain, spacing=self.step)
 
 

@@ -23,8 +23,8 @@ def relative_ecdf_chart(errors: Errors) -> Chart:
 
     def targets(place: int) -> np.ndarray:
         first = np.nanmedian(errors.progress[:, place, :, 0])
-        ends = np.maximum([first, np.nanmin(errors.final[:, place])], SOLVED)
-        return np.geomspace(*ends, len(FIXED_TARGETS))
+        least = np.nanmin(errors.final[:, place])
+        return np.geomspace(max(first, SOLVED), max(least, SOLVED), len(FIXED_TARGETS))
 
     words = (
         "spaced evenly in logarithm from a problem's median first error to the least that any "

@@ -98,6 +98,7 @@ def _seconds_a_fit(
     workers: Workers,
     found: Estimate,
 ) -> float:
+    calls: list[tuple[Any, ...]]
     if prepared.plan.kind == "benchmark":
         short = replace(method, evaluations=min(method.evaluations, _SAMPLED_EVALUATIONS))
         calls = [(solve_problem, WithSources(short), prepared.plan.problems[0], 0)]

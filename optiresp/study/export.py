@@ -119,7 +119,7 @@ def _is_current(folder: Path, description: dict[str, Any]) -> bool:
 def _copy_code(session: Session, method: Method, folder: Path) -> list[dict[str, str]]:
     """The user's own features and models go with the export, so that it can be moved."""
     names = [part["name"] for part in [*method.features, method.model or {"name": ""}]]
-    copies = []
+    copies: list[dict[str, str]] = []
     for path, source in session.prepared.file.sources.items():
         if any(name.startswith(f"{path}:") for name in names):
             copy = f"code/{len(copies)}/{path.name}"

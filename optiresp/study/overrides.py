@@ -32,7 +32,7 @@ def assign(content: dict[str, Any], dotted: str, value: Any) -> KeyPath:
             holder[0] = _as_mapping(holder[0], path, dotted)
             holder = holder[0]
             path.append(0)
-        step = _index(holder, key, path) if isinstance(holder, list) else key
+        step: Any = _index(holder, key, path) if isinstance(holder, list) else key
         path.append(step)
         if position == len(keys) - 1:
             holder[step] = value

@@ -30,9 +30,8 @@ def folder(tmp_path_factory):
     ]
     settings = {"optimisers": [f"{home}/own.py:Homesick", "de", "random"], "problems": suites}
     settings |= {"evaluations": 200, "population": 10, "repeats": 4, "tracking.enabled": False}
-    return run_study(
-        "origin-bias", out=home / "out", settings=settings, workers=1, quiet=True
-    ).folder
+    run_study("origin-bias", out=home / "out", settings=settings, workers=1, quiet=True)
+    return home / "out"
 
 
 @pytest.fixture(scope="module")

@@ -23,8 +23,10 @@ class Operations:
     exp = staticmethod(np.exp)
     tanh = staticmethod(np.tanh)
     sigmoid = staticmethod(expit)
-    sum = staticmethod(np.sum)
-    product = staticmethod(np.matmul)
+    sum: Any = staticmethod(np.sum)
+
+    def product(self, activity: Array, kernel: Array) -> Array:
+        return activity @ kernel
 
     def affine(self, inputs: Array, kernel: Array) -> Array:
         """A layer whose bias is its kernel's last row: one array trains faster than two."""

@@ -70,7 +70,7 @@ class Classifier(fitting.Classifier, ABC):
                 f"an item must be columns or (time, columns), but its shape is {inputs.shape[1:]}."
             )
         check_classification_targets(y)
-        for _ in self._fit_valid(inputs, y, stages):
+        for _ in self._fit_valid(inputs, np.asarray(y), stages):
             yield self
 
     def _fit_valid(self, inputs: np.ndarray, y: np.ndarray, stages: int) -> Iterator[None]:
