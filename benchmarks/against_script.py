@@ -54,7 +54,7 @@ def timed(folder, *arguments):
 
 def run_ours(manifest, out, evaluations, options):
     settings = [f"evaluations={evaluations}", f"folds={options.folds}"]
-    settings += ["optimisers=[tpe]", "validation=0.2"]
+    settings += ["optimisers=[tpe]", "validation=0.2", "metric=accuracy", "ensemble=1"]
     command = ["-m", "optiresp", "run", "odec", "--data", manifest, "--out", out]
     command += ["--workers", options.workers, *(f"--set={setting}" for setting in settings)]
     return timed(manifest.parent, *command)[0]

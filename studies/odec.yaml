@@ -8,8 +8,11 @@ model: odec              # tunes ten columns, their weights, two epoch counts an
 optimisers: [mcmbo, cmbo, dhoa, choa, slno, tpe, random, auto, mcmbo-plus]
 evaluations: 260         # the paper's population of 10 and 25 iterations
 population: 10
-metric: accuracy
 validation: 0.2
+# The paper's one most accurate trial overfits the validation rows (see odec-tuning.yaml).
+# odec-paper.yaml keeps to the letter.
+metric: auc
+ensemble: 10
 folds: 5
 repeats: 1
 
@@ -34,4 +37,5 @@ tables:
 
 quick:
   evaluations: 20
+  ensemble: 2
   folds: 3

@@ -2,6 +2,7 @@
 
 import sys
 import warnings
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from threading import Lock
@@ -52,7 +53,8 @@ class Progress:
 
     def begin(self, stage: str, total: int, done: int = 0) -> None:
         self.end()
-        self._stage, self._total, self._done, self._done_before = stage, total, done, done
+        self._stage, self._total, self._done = stage, total, done
+        self._marks: deque[tuple[float, int]] = deque()
         self._began = monotonic()
         self._next_update = self._began + _SECONDS_TO_FIRST_LINE
         if self.console.is_terminal:
@@ -68,15 +70,27 @@ class Progress:
         self._done += steps
         if self._done >= self._total:
             self.end()
-        elif (now := monotonic()) >= self._next_update and self._done > self._done_before:
-            left = (now - self._began) * (self._total - self._done)
-            left /= self._done - self._done_before
-            state = f"{self._done:,} of {self._total:,}, about {duration(left)} left"
+            return
+        now = monotonic()
+        if steps and (not self._marks or now >= self._marks[-1][0] + 1):
+            self._marks.append((now, self._done))
+        if steps and now >= self._next_update:
+            state = f"{self._done:,} of {self._total:,}{self._time_left(now)}"
             if self._bar:
                 self._bar.update(self._task, completed=self._done, description=state)
             else:
                 self.say(f"{self._stage}: {state}")
             self._next_update = now + (0.2 if self._bar else _SECONDS_BETWEEN_LINES)
+
+    def _time_left(self, now: float) -> str:
+        """By the pace of the later half, since imports and compilation slow the first steps."""
+        while len(self._marks) > 2 and self._marks[1][0] < (self._began + now) / 2:
+            self._marks.popleft()
+        then, done_then = self._marks[0]
+        if self._done <= done_then:
+            return ""
+        left = (now - then) / (self._done - done_then) * (self._total - self._done)
+        return f", about {duration(left)} left"
 
     def end(self) -> None:
         if self._bar:
