@@ -10,11 +10,6 @@ def extrema(signal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return find_peaks(signal)[0], find_peaks(-signal)[0]
 
 
-def mode(signal: np.ndarray) -> float:
-    """The number of oscillations: the mean of the counts of maxima and minima."""
-    return sum(map(len, extrema(signal))) / 2
-
-
 def decompose(signal: np.ndarray, *, max_levels: int = 32) -> list[np.ndarray]:
     """Components from coarse to fine, which sum to the signal.
 

@@ -7,22 +7,21 @@ from optiresp.data import Dataset, check_options
 from optiresp.errors import InputError, suggest
 from optiresp.evaluation.metrics import METRICS
 from optiresp.registry import load_reference
-from optiresp.search import Space
 from optiresp.study.expansion import Draft, expand_methods
 from optiresp.study.inputs import Inputs
 from optiresp.study.loading import StudyFile
 from optiresp.study.method import Method, settings_of
 from optiresp.study.results import Kind
 from optiresp.study.schema import MethodSettings
-from optiresp.study.searches import open_search
-from optiresp.study.views import check_views
+from optiresp.study.search_plan import check_search, with_search
+from optiresp.study.view_checks import check_views
 
 _CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 _SEARCH_KEYS = ("start", "constraints", "patience", "pruner", "time_limit")
-_RESERVED_VARIABLES = {"method", "repeat", "fold", "number", "status", "value", "seconds", "reason"}
+_BENCHMARK_SPACE = {name: {"type": "float", "low": -1.0, "high": 1.0} for name in "xy"}
 # Stands in for the width of a table of ready features until the data has been read.
 _UNKNOWN_WIDTH = 10_000
 
@@ -137,7 +136,7 @@ class _Planner:
             raise self.file.document.error(draft.home or ("optimisers",), "name an optimiser.")
         if self.plan.kind == "benchmark":
             method = replace(method, objectives=["error"], folds=len(self.plan.problems))
-            self._check_search(draft, replace(method, space=_BENCHMARK_SPACE))
+            check_search(self.file, draft, replace(method, space=_BENCHMARK_SPACE))
             return method
         default: dict[str, Any] | None = None
         if self.plan.kind == "objective":
@@ -152,11 +151,7 @@ class _Planner:
                 return method
             method, default = self._with_parts(draft, method)
         if entry.optimiser:
-            method = replace(method, space=self._space(draft, default))
-            method = replace(method, start=self._start(method))
-            method = replace(method, evaluations=self._check_search(draft, method))
-            if method.model:
-                self._check_variables(draft, method)
+            return with_search(self.file, draft, method, default, self._notice)
         return method
 
     def _with_protocol(self, draft: Draft, method: Method) -> Method:
@@ -258,63 +253,6 @@ class _Planner:
         with self.file.blaming(*draft.origin("features")):
             inputs.columns  # noqa: B018 - looks the sets up, which checks them
         return inputs
-
-    def _space(self, draft: Draft, default: dict[str, Any] | None) -> dict[str, Any]:
-        given = draft.entry.space
-        space: dict[str, Any] = {}
-        for place, piece in enumerate(given if isinstance(given, list) else [given]):
-            path = (*draft.origin("space"), *([place] if isinstance(given, list) else []))
-            if piece == "default" and default is not None:
-                space |= default
-            elif isinstance(piece, dict):
-                space |= piece
-                if piece:
-                    with self.file.blaming(*path):
-                        Space(space)
-            else:
-                cause = "give the variables to tune, such as rate: {type: float, low: 0, high: 1}."
-                raise self.file.document.error(path, cause)
-        if not space:
-            cause = "there is nothing to tune. Give variables here, or name no optimiser."
-            raise self.file.document.error(draft.origin("space"), cause)
-        for name in _RESERVED_VARIABLES & set(space):
-            cause = f"trials.csv has a column '{name}' of its own. Rename the variable."
-            raise self.file.document.error((*draft.origin("space"), name), cause)
-        return dict(Space(space).to_spec())
-
-    def _start(self, method: Method) -> list[dict[str, Any]]:
-        """Weights of sets that are absent, as they are from a ready table, are passed over."""
-        if not method.model or "sets" not in method.model:
-            return method.start
-        given = dict.fromkeys(key for point in method.start for key in point)
-        absent = [key for key in given if key.startswith("weight_") and key not in method.space]
-        if absent:
-            self._notice(
-                f"These are not variables here, so `start` skips them: {', '.join(absent)}."
-            )
-        return [{key: point[key] for key in point if key not in absent} for point in method.start]
-
-    def _check_search(self, draft: Draft, method: Method) -> int:
-        """Try each setting on top of the last, so that a refusal points at the right key."""
-        bare = replace(method, start=[], constraints=[], patience=None, pruner=None)
-        for key in ("optimiser", "start", "constraints", "patience", "pruner"):
-            if getattr(method, key):
-                bare = replace(bare, **{key: getattr(method, key)})
-                with self.file.blaming(*draft.origin(key)):
-                    search = open_search(bare, seed=0)
-        return int(search.evaluations)
-
-    def _check_variables(self, draft: Draft, method: Method) -> None:
-        """Build the model at one point of the space, so that a mistyped variable shows now."""
-        from optiresp.study.pipeline import build_pipeline
-
-        point = replace(method, optimiser={"name": "random"}, evaluations=1, pruner=None)
-        point = replace(point, start=[], constraints=[], directions=["minimise"])
-        with self.file.blaming(*draft.origin("space")):
-            build_pipeline(method, open_search(point, seed=0).ask()[0].params, rank=1, seed=0)
-
-
-_BENCHMARK_SPACE = {name: {"type": "float", "low": -1.0, "high": 1.0} for name in "xy"}
 
 
 def _objective_label(metric: str, settings: MethodSettings) -> str:

@@ -4,7 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from optiresp.features.emcd import decompose, extrema, mode
+from optiresp.features.emcd import decompose, extrema
+
+
+def mode(signal):
+    """The number of oscillations: the mean of the counts of maxima and minima."""
+    return sum(map(len, extrema(signal))) / 2
 
 
 def test_the_mean_curve_of_two_tones_is_the_slow_one():

@@ -1,7 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
-from optiresp.study.views import FigureSpec, TableSpec, ViewError, check_views
+from optiresp.study.view_checks import ViewError, check_views
+from optiresp.study.views import FigureSpec, TableSpec
 from tests.sample_results import objective_results, tuned, untuned
 
 GRID = [
