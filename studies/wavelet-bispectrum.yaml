@@ -100,7 +100,7 @@ tables:
     metric: balanced_accuracy
     rows: model
     columns: [group, features]
-  - name: shortcut
+  - name: shortcuts
     kind: shortcuts
     title: What folds by event add to one nearest neighbour
     against: Fine k-NN on WBS
