@@ -109,9 +109,14 @@ class Contents:
 
     @cached_property
     def audit(self) -> tuple[Method, list[Method]] | None:
-        """The first sound method with twins that differ from it only by shortcuts, and those."""
-        leaky = [method for method in self.results.methods if method.leaks]
-        for sound in (method for method in self.results.methods if leaky and not method.leaks):
+        """A sound method with twins that differ from it only by shortcuts, and those twins.
+
+        One that a `shortcuts` table names comes first, so that the finding agrees with the table.
+        """
+        named = {spec.against for spec in self.table_specs}
+        methods = sorted(self.results.methods, key=lambda method: method.name not in named)
+        leaky = [method for method in methods if method.leaks]
+        for sound in (method for method in methods if leaky and not method.leaks):
             if twins := [method for method in leaky if _is_twin(method, sound)]:
                 return sound, twins
         return None

@@ -142,6 +142,16 @@ def test_a_shortcut_is_set_beside_its_sound_twin_and_labelled_everywhere(tmp_pat
     assert summary(results).protocol[1] == "leaky: settings chosen by the test rows"
 
 
+def test_the_finding_measures_a_shortcut_against_the_method_that_its_table_names(tmp_path):
+    first = tuned("first")
+    peek = replace(first, name="peek", shortcuts=["select-on-test"])
+    specs = [{"name": "shortcuts", "kind": "shortcuts", "against": "second"}]
+    methods = [first, replace(first, name="second"), peek]
+    results = classifier_results(tmp_path, methods, skill={"peek": 3, "first": 0}, tables=specs)
+    added = cells(table(results, "shortcuts"))["peek (leaky)"]["Accuracy added (points)"]
+    assert f"by {added.value:+.1f} (peek)" in console_text(results, width=500)
+
+
 def test_every_table_has_the_majority_class_baseline(tmp_path):
     specs = [
         {"name": "pivot", "kind": "pivot", "rows": "method"},
