@@ -64,7 +64,7 @@ def load_study(
         for key in STORED_KEYS:
             content.pop(key, None)
     _respell_study(document)
-    notices = [_apply_quick(document)] if quick else []
+    notices = [*document.notices, _apply_quick(document)] if quick else document.notices
     _anchor_data(content, path.parent)
     if data_source is not None:
         _replace_data(document, str(data_source))

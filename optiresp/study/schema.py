@@ -1,5 +1,6 @@
 """The keys of a study file, their types and their defaults."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
@@ -57,6 +58,8 @@ def _number(value: Any) -> Any:
 
 
 def _validation(value: Any) -> Any:
+    with suppress(ValueError):
+        value = float(value) if isinstance(value, str) else value
     if not isinstance(value, int | float) or not (0 < value < 1 or value in range(2, 1001)):
         raise ValueError(
             "this must be a share between 0 and 1, or a number of inner folds from 2, "

@@ -8,7 +8,7 @@ from typing import Any
 import yaml
 
 from optiresp.errors import InputError
-from optiresp.text import read_text
+from optiresp.text import read_with_guess
 
 MAX_BYTES = 500_000
 MAX_DEPTH = 40
@@ -33,6 +33,7 @@ class Document:
     name: str
     content: Any = None
     places: dict[KeyPath, str] = field(default_factory=dict)
+    notices: list[str] = field(default_factory=list)
 
     def error(self, path: KeyPath, cause: str) -> InputError:
         """An error that points at `path`, or at the nearest part above it that was written."""
@@ -55,7 +56,14 @@ def read_document(path: Path) -> Document:
             f"{path}: a study file may hold {MAX_BYTES:,} bytes, and this has "
             f"{path.stat().st_size:,}. Check that it is the file you meant."
         )
-    return parse_document(read_text(path), str(path))
+    text, guessed = read_with_guess(path)
+    document = parse_document(text, str(path))
+    if guessed:
+        document.notices.append(
+            f"'{path.name}' is not in UTF-8, and is read as Western European (cp1252). "
+            "If names look wrong, save it as UTF-8."
+        )
+    return document
 
 
 def parse_document(text: str, name: str) -> Document:

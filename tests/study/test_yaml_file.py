@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from optiresp.errors import InputError
 from optiresp.study.overrides import assign, parse_setting
+from optiresp.study.loading import load_study
 from optiresp.study.yaml_file import MAX_BYTES, parse_document, read_document
 
 
@@ -56,6 +57,19 @@ def test_json_reads_as_json(tree):
 def test_a_file_saved_on_windows(tmp_path, encoding):
     (tmp_path / "s.yaml").write_bytes("name: café\r\nseed: 3\r\n".encode(encoding))
     assert read_document(tmp_path / "s.yaml").content == {"name": "café", "seed": 3}
+
+
+@pytest.mark.parametrize(("encoding", "noted"), [("cp1251", True), ("utf-8", False)])
+def test_a_guessed_code_page_is_noted(tmp_path, encoding, noted):
+    (tmp_path / "s.yaml").write_bytes("description: кашель\n".encode(encoding))
+    notices = load_study(tmp_path / "s.yaml").notices
+    assert ["save it as UTF-8" in notice for notice in notices] == [True] * noted
+
+
+def test_numbers_in_quotes_are_numbers(tmp_path):
+    (tmp_path / "s.yaml").write_text('validation: "0.25"\nfolds: "3"\n')
+    study = load_study(tmp_path / "s.yaml").study
+    assert (study.validation, study.folds) == (0.25, 3)
 
 
 @pytest.mark.parametrize(
