@@ -52,8 +52,10 @@ def score_sources(evidence: Evidence, methods: Sequence[Method]) -> Sources | No
 
     reference = evidence.baselines(methods)[0].method
     tested = located(evidence.baseline_predictions(reference))
+    # A training share, or an unfinished study, scores only some of a source's items.
+    scored = tested.drop_duplicates("item")["source"].value_counts()
     return Sources(
-        [f"{source or 'unknown'} ({counted(size, 'item')})" for source, size in largest.items()],
+        [f"{name or 'unknown'} ({counted(scored.get(name, 0), 'item')})" for name in largest.index],
         len(sizes),
         [line(label_of(m), m, located(evidence.predictions(m))) for m in methods],
         line(BASELINE, reference, tested),

@@ -190,6 +190,13 @@ def test_a_method_that_only_hears_the_source_scores_chance_within_each(tmp_path)
     assert "0.906 pooled but 0.500 within a source" in console_text(results, width=500)
 
 
+def test_a_source_is_counted_by_the_items_that_were_scored(tmp_path):
+    results = confounded(tmp_path)
+    first = results.predictions.fold == results.predictions.fold.min()
+    results = replace(results, predictions=results.predictions[first])
+    assert "phone (8 items)" in table(results, "sources").header
+
+
 def test_one_source_needs_no_table(tmp_path):
     assert "sources" not in [
         found.name for found in Contents(classifier_results(tmp_path)).tables()
