@@ -40,7 +40,7 @@ def main() -> None:
     home = os.environ.get("OPTIRESP_DATA")
     real = str(Path(home, "covid19-cough")) if home else None
     parser.add_argument("--data", default=real or "synthetic-cough")
-    parser.add_argument("--evaluations", type=int, default=40)
+    parser.add_argument("--evaluations", type=int, default=120)
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     options = parser.parse_args()
     budget = (f"evaluations={options.evaluations}", "folds=2", *options.set)

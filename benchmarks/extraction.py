@@ -1,7 +1,7 @@
 """`optiresp features` from a cold cache, on a small set and on one of COUGHVID's size.
 
-The time for each recording should not grow with the set, and memory should grow far less than
-the decoded audio would need.
+The time for each recording should not grow with the set. The last case has ten times the audio in
+as many recordings as the first, so its memory shows whether audio is held.
 """
 
 import argparse
@@ -61,15 +61,16 @@ def main() -> None:
     parser.add_argument("--workers", help="default: one a core")
     options = parser.parse_args()
     print(
-        f"`optiresp features {options.features}` on generated recordings of {options.seconds:g} s "
-        f"at {RATE // 1000} kHz, audit included, with workers: {options.workers or 'one a core'}.\n"
+        f"`optiresp features {options.features}` on generated recordings at {RATE // 1000} kHz, "
+        f"audit included, with workers: {options.workers or 'one a core'}.\n"
     )
     print("| Recordings | Decoded audio | Cold cache | For each | Peak memory | From the cache |")
     print("|--:|--:|--:|--:|--:|--:|")
-    for size in options.sizes:
+    cases = [(size, options.seconds) for size in options.sizes]
+    for size, seconds in (*cases, (options.sizes[0], 10 * options.seconds)):
         with tempfile.TemporaryDirectory() as scratch:
             data, cache, table = (Path(scratch, name) for name in ("data", "cache", "out.csv"))
-            generate(data, size, options.seconds)
+            generate(data, size, seconds)
             command = [sys.executable, "-m", "optiresp", "features", options.features, str(data)]
             command += [
                 "-o",
@@ -81,8 +82,8 @@ def main() -> None:
             with table.open() as rows:
                 assert sum(1 for _ in rows) == size + 1, "some recordings were left out"
         print(
-            f"| {size:,} | {4 * size * options.seconds * RATE / 1e6:,.0f} MB | {cold:.1f} s "
-            f"| {1000 * cold / size:.1f} ms | {peak / 1e6:,.0f} MB | {warm:.1f} s |",
+            f"| {size:,} of {seconds:g} s | {4 * size * seconds * RATE / 1e6:,.0f} MB "
+            f"| {cold:.1f} s | {1000 * cold / size:.1f} ms | {peak / 1e6:,.0f} MB | {warm:.1f} s |",
             flush=True,
         )
 
