@@ -5,8 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from optiresp.errors import InputError
-from optiresp.study.overrides import assign, parse_setting
 from optiresp.study.loading import load_study
+from optiresp.study.overrides import assign, parse_setting
 from optiresp.study.yaml_file import MAX_BYTES, parse_document, read_document
 
 
