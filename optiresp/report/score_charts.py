@@ -165,9 +165,11 @@ def heatmap_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -
         return None
     written = len(columns) <= 12 and means.size <= 400
     width = (0.62 if written else min(0.26, 9 / len(columns))) * len(columns)
-    height = min(0.42 if leaky.any() else 0.3, 14 / len(rows)) * len(rows)
-    margin = 1.6 + 0.07 * min(30, max(map(len, rows)))
-    figure, panel_list = panels(len(titles), across=1, size=(width + margin + 0.6, height + 1.1))
+    height = max(0.6, min(0.42 if leaky.any() else 0.3, 14 / len(rows)) * len(rows))
+    rows, columns = [short(row, 30) for row in rows], [short(column, 24) for column in columns]
+    beside = 2.2 + 0.07 * max(map(len, rows))
+    below = 1.1 + 0.045 * max(map(len, columns)) * _need_slanting(columns, width)
+    figure, panel_list = panels(len(titles), across=1, size=(width + beside, height + below))
     low, high = np.nanmin(means), np.nanmax(means)
     limits = {"vmin": low * shown.scale, "vmax": high * shown.scale}
     for axes, title, values, leaks in zip(panel_list, titles, means, leaky, strict=True):
@@ -176,7 +178,7 @@ def heatmap_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -
             text = str(shown.number(value)) if written and not np.isnan(value) else ""
             if text := "\n".join(filter(None, [text, "leaky" * int(leaks[row, column])])):
                 _write(axes, row, column, text, dark=value <= low + 0.55 * (high - low))
-        _label_cells(axes, [short(r, 30) for r in rows], [short(c, 24) for c in columns], width)
+        _label_cells(axes, rows, columns, width)
         axes.set_title(short(title, 60))
         axes.set_ylabel(", ".join(map(axis_heading, spec.rows)))
     panel_list[-1].set_xlabel(", ".join(map(axis_heading, spec.columns)))
@@ -247,5 +249,9 @@ def _label_cells(axes: Axes, rows: list[str], columns: list[str], width: float) 
     axes.invert_yaxis()
     axes.tick_params(length=0)
     axes.spines[:].set_visible(False)
-    if columns and max(map(len, columns)) * len(columns) > 13 * width:
+    if _need_slanting(columns, width):
         axes.tick_params(axis="x", labelrotation=45, labelrotation_mode="xtick")
+
+
+def _need_slanting(columns: list[str], width: float) -> bool:
+    return max(map(len, columns), default=0) * len(columns) > 13 * width

@@ -96,6 +96,18 @@ def test_lines_and_heat_maps_put_each_mean_at_its_labels(tmp_path):
     assert mesh.get_array().ravel().tolist() == pytest.approx(means)
 
 
+@pytest.mark.parametrize("length", [1, 15, 40])
+def test_a_heat_map_of_one_row_keeps_room_for_its_cells(tmp_path, length):
+    methods = [
+        untuned(letter, folds=2, axes={"sound": "cough", "k": letter * length})
+        for letter in "abcdefghijkl"
+    ]
+    spec = {"name": "map", "kind": "heatmap", "rows": "sound", "columns": "k"}
+    figure = figures(classifier_results(tmp_path, methods, figures=[spec]))["map"].figure
+    figure.draw_without_rendering()
+    assert figure.axes[0].get_position().height * figure.get_figheight() > 0.3
+
+
 def test_the_pareto_figure_draws_the_table(tmp_path):
     results = objective_results(tmp_path, ["nsga2"], directions=["minimise", "minimise"])
     points = figures(results)["pareto"].figure.axes[0].lines[0].get_xydata()
