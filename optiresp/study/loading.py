@@ -111,11 +111,13 @@ def _apply_quick(document: Document) -> str:
         }
     for key, value in list(changes.items()):
         _apply(document, key, value, document.places.get(("quick", key), "--quick"))
-    stated = ", ".join(
-        f"{key} {value}" if not isinstance(value, dict | list) else f"other {key}"
+    stated = [
+        f"other {str(key).partition('.')[0]}"
+        if isinstance(value, dict | list)
+        else f"{key} {value}"
         for key, value in changes.items()
-    )
-    return f"This is a quick run, on a reduced budget: {stated}."
+    ]
+    return f"This is a quick run, on a reduced budget: {', '.join(dict.fromkeys(stated))}."
 
 
 def _spelling(key: str, model: type[BaseModel]) -> str:
