@@ -17,6 +17,11 @@ def _listed(value: Any) -> Any:
     return [] if value is None else value if isinstance(value, list) else [value]
 
 
+def _blank_as(empty: type) -> BeforeValidator:
+    """A key with nothing after it, as when its entries are commented out, is an empty one."""
+    return BeforeValidator(lambda value: empty() if value is None else value)
+
+
 def as_part(value: Any) -> dict[str, Any]:
     """A named part as a mapping, whether it was given with settings or without."""
     part = {"name": value} if isinstance(value, str) else value
@@ -194,7 +199,7 @@ class Study(MethodSettings):
 
     name: str = ""
     """The study's name, and that of its result folder. By default, the file's."""
-    description: str = ""
+    description: Annotated[str, _blank_as(str)] = ""
     """One line on what the study is for."""
     seed: Annotated[Whole, Field(ge=0)] = 0
     """Every split, search and fit follows from this."""
@@ -221,12 +226,12 @@ class Study(MethodSettings):
     problems: Annotated[list[Part], Listed, _one_or_many(_part_reference("problems"))] = []
     """Benchmark suites, in place of data and a model."""
 
-    tables: list[TableSpec] = []
+    tables: Annotated[list[TableSpec], _blank_as(list)] = []
     """The tables to write, in place of the usual ones."""
-    figures: list[FigureSpec] = []
+    figures: Annotated[list[FigureSpec], _blank_as(list)] = []
     """Further figures to draw."""
     export: bool = True
     """Refit the winning method on all the data and save it in model/."""
-    tracking: Tracking = Tracking()
-    quick: dict[str, Any] = {}
+    tracking: Annotated[Tracking, _blank_as(dict)] = Tracking()
+    quick: Annotated[dict[str, Any], _blank_as(dict)] = {}
     """What --quick changes: dotted keys and their values."""

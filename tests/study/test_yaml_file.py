@@ -73,6 +73,15 @@ def test_numbers_in_quotes_are_numbers(tmp_path):
 
 
 @pytest.mark.parametrize(
+    "key", ["description", "methods", "tables", "figures", "tracking", "quick"]
+)
+def test_a_section_with_its_entries_commented_out_is_as_if_absent(tmp_path, key):
+    (tmp_path / "blank.yaml").write_text(f"name: s\n{key}:\n  # to come\n")
+    (tmp_path / "absent.yaml").write_text("name: s\n")
+    assert load_study(tmp_path / "blank.yaml").study == load_study(tmp_path / "absent.yaml").study
+
+
+@pytest.mark.parametrize(
     ("text", "message"),
     [
         ("a: 1\nb:\n\tc: 2", "line 3: .* Use spaces"),
