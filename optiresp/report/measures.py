@@ -6,6 +6,7 @@ from math import nan
 import numpy as np
 
 from optiresp.evaluation.metrics import METRICS
+from optiresp.evaluation.spread import deviation
 from optiresp.report.table import Number
 from optiresp.study.method import Method
 
@@ -68,7 +69,7 @@ def mean_and_spread(values: np.ndarray) -> tuple[float, float]:
     """The mean and standard deviation of the values that are defined."""
     defined = values[np.isfinite(values)]
     mean = float(defined.mean()) if len(defined) else nan
-    return mean, float(defined.std(ddof=1)) if len(defined) > 1 else nan
+    return mean, deviation(defined)
 
 
 def counted(count: int, noun: str) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from optiresp.evaluation.metrics import METRICS, positions, score
+from optiresp.evaluation.spread import deviation
 from optiresp.study.results import Results
 
 RUN = ["method", "repeat", "fold"]
@@ -48,7 +49,7 @@ def summary(results: Results) -> pd.DataFrame:
         ranks = errors.groupby("fold").rank().groupby("method", observed=True).mean()
         table = pd.DataFrame({"mean_rank": ranks, "median_error": by_method["best_value"].median()})
     else:
-        table = by_method["best_value"].agg(best_value="mean", sd="std", min="min", max="max")
+        table = by_method["best_value"].agg(best_value="mean", sd=deviation, min="min", max="max")
     names = [method.name for method in results.methods]
     table = table.reindex(names)
     table["runs"] = by_method.size().reindex(names, fill_value=0)
