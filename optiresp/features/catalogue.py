@@ -17,6 +17,7 @@ FEATURE_SETS = Registry(
         "spectral": "optiresp.features.odec:Spectral",
         "statistical": "optiresp.features.odec:Statistical",
         "mfcc-frames": "optiresp.features.mfcc_frames:MfccFrames",
+        "log-mel": "optiresp.features.mfcc_frames:LogMel",
         "meister": "optiresp.features.meister:Meister",
         "lpcc": "optiresp.features.lpcc:Lpcc",
         "wavelet-bispectrum": "optiresp.features.wavelet_bispectrum:WaveletBispectrum",

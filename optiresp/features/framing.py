@@ -87,10 +87,15 @@ def log_power(powers: np.ndarray) -> np.ndarray:
     return np.maximum(levels, levels.max() - 80)
 
 
+def log_mel(powers: np.ndarray, *, rate: int, bands: int) -> np.ndarray:
+    """Decibels, (frames, bands), of power spectra, (frames, bins)."""
+    filters = mel_filters(rate, 2 * (powers.shape[1] - 1), bands, USABLE_BAND * rate / 2)
+    return log_power(powers @ filters)
+
+
 def mfcc(powers: np.ndarray, *, rate: int, count: int, bands: int = MEL_BANDS) -> np.ndarray:
     """Mel cepstra, (frames, count), of power spectra, (frames, bins)."""
-    filters = mel_filters(rate, 2 * (powers.shape[1] - 1), bands, USABLE_BAND * rate / 2)
-    return fft.dct(log_power(powers @ filters), norm="ortho")[:, :count]
+    return fft.dct(log_mel(powers, rate=rate, bands=bands), norm="ortho")[:, :count]
 
 
 def derivative(values: np.ndarray, order: int) -> np.ndarray:

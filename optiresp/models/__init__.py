@@ -60,6 +60,7 @@ MODELS = Registry(
         "gmm-ubm": "optiresp.models.generative:GMM_UBM",
         "hmm": "optiresp.models.generative:HMM",
         "cnn": "optiresp.models.images.cnn:FRAMES",
+        "augmented-cnn": "optiresp.models.images.cnn:AUGMENTED",
         "image-cnn": "optiresp.models.images.cnn:IMAGES",
         "resnet50": "optiresp.models.images.transfer:MODEL",
         "any": "optiresp.models.any_family:MODEL",

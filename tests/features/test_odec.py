@@ -105,6 +105,15 @@ def test_frames_agree_with_librosa_and_a_short_clip_repeats():
     np.testing.assert_allclose(frames, np.tile(expected, (3, 1)), atol=1e-4)
 
 
+def test_log_mel_agrees_with_librosa():
+    clip = SIGNAL[: 256 + 9 * 128]
+    powers = librosa.feature.melspectrogram(
+        y=clip - clip.mean(), sr=RATE, n_fft=256, hop_length=128, n_mels=32, fmax=3600, center=False
+    )
+    frames = feature_set("log-mel", frames=10)(clip)
+    np.testing.assert_allclose(frames, librosa.power_to_db(powers).T, atol=1e-4)
+
+
 def test_frames_come_from_the_loudest_stretch_and_never_from_silence():
     noise = np.random.default_rng(0).normal(size=RATE)
     frames = feature_set("mfcc-frames", frames=40)

@@ -10,7 +10,8 @@ from sklearn.utils import check_random_state
 from optiresp.errors import InputError
 from optiresp.models.base import Model
 from optiresp.models.fitting import COUNT, POSITIVE, SHARE, FrameClassifier, one_of
-from optiresp.models.images.layers import Stack, Weights
+from optiresp.models.images.augmentation import augment
+from optiresp.models.images.layers import Stack, Variation, Weights
 from optiresp.models.spaces import floats, integers
 
 TRAINING = {
@@ -21,7 +22,9 @@ TRAINING = {
 }
 
 
-def fit_stack(owner: Any, stack: Stack, items: np.ndarray, labels: np.ndarray) -> Weights:
+def fit_stack(
+    owner: Any, stack: Stack, items: np.ndarray, labels: np.ndarray, vary: Variation | None = None
+) -> Weights:
     """Train a new stack as the settings of the classifier `owner` say."""
     rng = np.random.default_rng(check_random_state(owner.random_state).randint(2**31 - 1))
     return stack.train(
@@ -32,6 +35,7 @@ def fit_stack(owner: Any, stack: Stack, items: np.ndarray, labels: np.ndarray) -
         batch_size=owner.batch_size,
         learning_rate=float(owner.learning_rate),
         rng=rng,
+        vary=vary,
     )
 
 
@@ -41,13 +45,15 @@ class Cnn(FrameClassifier):
     With `over="image"`, 3 x 3 kernels move along both axes; the maps are flattened into layers of
     `units` and 125. With `over="time"`, a kernel spans 5 frames and every coefficient; the maps
     are averaged over time into one layer of `units`. The second convolution has half as many
-    `filters` again as the first.
+    `filters` again as the first. `masking` above 0 turns on augmentation, and is the largest share
+    of the frames, and of the coefficients, that it hides.
     """
 
     _parameter_constraints: ClassVar = {
         "over": [one_of("image", "time")],
         "filters": [COUNT],
         "units": [COUNT],
+        "masking": [SHARE],
         **TRAINING,
     }
 
@@ -58,6 +64,7 @@ class Cnn(FrameClassifier):
         filters: int = 24,
         units: int = 32,
         dropout: float = 0.25,
+        masking: float = 0.0,
         epochs: int = 100,
         batch_size: int = 125,
         learning_rate: float = 1e-4,
@@ -67,6 +74,7 @@ class Cnn(FrameClassifier):
         self.filters = filters
         self.units = units
         self.dropout = dropout
+        self.masking = masking
         self.epochs = epochs
         self.batch_size = batch_size
         self.learning_rate = learning_rate
@@ -80,7 +88,8 @@ class Cnn(FrameClassifier):
                 f"two convolutions with pooling need features of shape {least} or more; these "
                 f"have shape {items.shape[1:]}. Raise the feature set's size."
             )
-        self.weights_ = fit_stack(self, self._stack(), self._with_channels(items), labels)
+        vary = self._augmented if self.masking else None
+        self.weights_ = fit_stack(self, self._stack(), self._with_channels(items), labels, vary)
         return self
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
@@ -92,6 +101,10 @@ class Cnn(FrameClassifier):
         if self.over == "image":
             return stack(units=(self.units, 125))
         return stack(kernel=(1, 5), pool=(1, 2), average=True, units=(self.units,))
+
+    def _augmented(self, batch: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        items = batch.squeeze(axis=3 if self.over == "image" else 1)
+        return self._with_channels(augment(items, self.masking, rng))
 
     def _with_channels(self, items: np.ndarray) -> np.ndarray:
         return items[..., None] if self.over == "image" else items[:, None]
@@ -110,6 +123,18 @@ FRAMES = Model(
     partial(Cnn, over="time", epochs=20, batch_size=32, learning_rate=1e-3),
     "Two convolutions along the time axis of frames.",
     _SIZES | {"learning_rate": floats(1e-4, 1e-2, log=True), "epochs": integers(5, 50)},
+    standardise=False,
+    dimensions=(2,),
+)
+AUGMENTED = Model(
+    partial(Cnn, over="time", masking=0.2, epochs=40, batch_size=32, learning_rate=1e-3),
+    "The CNN along time, trained on shifted and masked frames; made for log-mel.",
+    _SIZES
+    | {
+        "masking": floats(0.05, 0.4),
+        "learning_rate": floats(3e-4, 1e-2, log=True),
+        "epochs": integers(10, 60),
+    },
     standardise=False,
     dimensions=(2,),
 )

@@ -1,5 +1,6 @@
 """A stack of convolutions and dense layers: its weights, its gradient, and training by Adam."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 from math import prod
@@ -10,6 +11,7 @@ from scipy.special import softmax
 from optiresp.errors import InputError
 
 Weights = list[np.ndarray]  # a kernel and then a bias for each layer, shaped as in Keras
+Variation = Callable[[np.ndarray, np.random.Generator], np.ndarray]  # of a batch of items
 
 # A batch is worked through in parts of about this many input values, to bound the memory.
 _PART = 400_000
@@ -57,6 +59,7 @@ class Stack:
         batch_size: int,
         learning_rate: float,
         rng: np.random.Generator,
+        vary: Variation | None = None,
     ) -> Weights:
         """Lower the mean cross-entropy, changing `weights` in place. No row is dropped."""
         from optiresp.models.images.adam import Adam
@@ -67,8 +70,9 @@ class Stack:
             for batch in np.split(order, range(batch_size, len(order), batch_size)):
                 kept = rng.random((len(batch), self.units[0])) >= self.dropout
                 mask = (kept / (1 - self.dropout)).astype(np.float32)
+                seen = vary(items[batch], rng) if vary else items[batch]
                 with np.errstate(over="ignore", invalid="ignore"):
-                    adam.step(self.gradient(weights, items[batch], labels[batch], mask))
+                    adam.step(self.gradient(weights, seen, labels[batch], mask))
             if not all(np.isfinite(array).all() for array in weights):
                 raise InputError("the network's weights overflowed. Lower learning_rate.")
         return weights
