@@ -7,12 +7,16 @@ features:
   - texture
   - whisper              # pretrained weights, 150 MB, downloaded once
   - odec
-  - {name: meister, rate: 8000}    # one rate for all, so that no set sees a source's bandwidth
+  - {name: meister, rate: 8000}    # no set above 8 kHz, so that none sees a source's bandwidth
   - lpcc
   - wavelet-bispectrum
   - power-spectrum
-  - mfcc-zcr-kurtosis
   - mfcc-frames
+  - log-mel
+  # Small images, so that thousands of them fit in memory beside the rest.
+  - {name: mfcc-zcr-kurtosis, rate: 8000, rows: 24}
+  - {name: bispectral-image, rate: 8000, rows: 16}
+  - {name: scalogram, rate: 8000, rows: 48, scales: 32}
 model:
   name: any
   of:                    # `select` keeps the slower families to their best columns
@@ -22,8 +26,23 @@ model:
     - {name: gradient-boosting, select: 100, max_bins: 32}
     - {name: random-forest, select: 100, n_estimators: 50}
     - {name: knn, select: 100}
+    - {name: fine-tree, select: 100}
+    - {name: rusboost, select: 100, n_estimators: 30}
+    - {name: subspace-discriminant, select: 300, n_estimators: 30}
+    - {name: naive-bayes, select: 100}
+    - {name: bayes-net, select: 100}
+    - {name: decision-table, select: 30}
+    - {name: mcdm, select: 30}
+    - {name: ensemble, select: 128}      # ODEC's LSTM, DNN and RBF network
     - {name: dnn, select: 128}
-    - {name: gmm-ubm, components: 16}    # on either set of frames
+    - {name: mlp, select: 128}
+    - {name: rnn, select: 128}
+    # These read any one set of frames or images.
+    - {name: gmm-ubm, components: 16}
+    - {name: hmm, iterations: 5}
+    - augmented-cnn
+    - {name: image-cnn, filters: 8, epochs: 8, batch_size: 32}
+    - {name: resnet50, units: 256}       # pretrained weights, 100 MB, downloaded once
 
 metric: auc              # far less noisy than a count of errors
 validation: 3
@@ -31,12 +50,12 @@ pruner: {name: median, n_startup_trials: 5}
 ensemble: 5
 calibrate: true
 threshold: score
-evaluations: 30
+evaluations: 50
 folds: 5
 
 methods:
   - name: best
-    optimiser: {name: tpe, startup: 8}
+    optimiser: {name: tpe, startup: 20}
     start:               # what did well in development; the search is free to leave it
       - &first
         family: kernel-ridge
@@ -58,7 +77,8 @@ methods:
     threshold: null
 
 quick:
-  features: [texture, odec, lpcc, power-spectrum, mfcc-frames]
+  features: [texture, odec, lpcc, power-spectrum, log-mel]
+  model.of: [kernel-ridge, {name: logistic, select: 1000}, {name: knn, select: 100}, augmented-cnn]
   data.size: 120
   evaluations: 10
   ensemble: 2
