@@ -26,6 +26,7 @@ _ONE_KERNEL = (
     "--xla_backend_extra_options="
     "xla_cpu_small_while_loop_byte_threshold=1000000000000,"
     "xla_force_enable_experimental_llvm_ir_gemm,"
+    # With tiles three or four vectors wide, training ends in weights that are not finite.
     "xla_llvm_ir_gemm_tile_size=4:2:2*vectwidth"
 )
 # A flag keeps its value until it is set again, and the caller's own models need these back.
