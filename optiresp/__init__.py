@@ -1,12 +1,17 @@
 """Hyperparameter and metaheuristic optimisation for respiratory sound classifiers."""
 
+import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from optiresp.moved import Finder
 
 if TYPE_CHECKING:
     from optiresp.errors import InputError, OptirespError
     from optiresp.search import Choice, Float, Int, Search, SearchCV, Vector, optimise, sampler
     from optiresp.workflow import run_study
+
+sys.meta_path.insert(0, Finder)
 
 __version__ = "0.1.0"
 __all__ = [

@@ -1,0 +1,96 @@
+"""Every module and name that a release had somewhere else, and the hook that keeps them working.
+
+A row's left side is what a program may have written; its right side is where that is today.
+
+- `module` to `module`: importing the old path gives the new module itself. If a package has since
+  taken the old path, the package hands out the new module's names instead.
+- `module:name` to `module:name`: a function, class or constant that moved or was renamed. The left
+  side names the module as it is called today.
+- `module:Class.name` to `module:Class.name`: a method that was renamed.
+
+Paths are written without `optiresp.`. tests/released/test_names.py tries every released name.
+"""
+
+import sys
+from collections.abc import Sequence
+from functools import reduce
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+from typing import Any
+
+MOVED: dict[str, str] = {
+    # data
+    # features, models and search
+    # report
+    # study
+}
+
+_ROOT = "optiresp."
+
+
+def _find(place: str) -> Any:
+    module, _, names = place.partition(":")
+    return reduce(getattr, filter(None, names.split(".")), import_module(_ROOT + module))
+
+
+class _Redirect:
+    """Loads an old path by putting the new module in its place."""
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = _find(MOVED[module.__name__.removeprefix(_ROOT)])
+
+
+class _WithFormerNames(SourceFileLoader):
+    """Loads a module of today, which then also answers to the names that it has lost."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        here, own = module.__name__.removeprefix(_ROOT), vars(module).get("__getattr__")
+
+        def former(name: str) -> Any:
+            if f"{here}:{name}" in MOVED:
+                return _find(MOVED[f"{here}:{name}"])
+            # `from package import part` asks for the part here before it imports it.
+            if here in MOVED and not name.startswith("__") and not _is_part(module, name):
+                return _find(f"{MOVED[here]}:{name}")
+            if own:
+                return own(name)
+            raise AttributeError(f"module {module.__name__!r} has no attribute {name!r}")
+
+        vars(module)["__getattr__"] = former
+        for old, new in MOVED.items():
+            home, _, names = old.partition(":")
+            owner, _, name = names.partition(".")
+            if home == here and name:
+                setattr(vars(module)[owner], name, _forwarding(new.rpartition(".")[2]))
+
+
+def _is_part(package: ModuleType, name: str) -> bool:
+    return PathFinder.find_spec(f"{package.__name__}.{name}", package.__path__) is not None
+
+
+def _forwarding(name: str) -> property:
+    return property(lambda self: getattr(self, name))
+
+
+class Finder:
+    """On `sys.meta_path`. It passes over every module that the table does not name."""
+
+    @staticmethod
+    def find_spec(
+        name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if not name.startswith(_ROOT):
+            return None
+        here = name.removeprefix(_ROOT)
+        if not any(old.partition(":")[0] == here for old in MOVED):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec is None or spec.origin is None:
+            return ModuleSpec(name, _Redirect())  # type: ignore[arg-type]
+        spec.loader = _WithFormerNames(name, spec.origin)
+        return spec
