@@ -12,6 +12,13 @@ class InputError(OptirespError, ValueError):
     """Something the user gave is wrong; exit status 2. Names the cause and the remedy."""
 
 
+class RecordingError(InputError):
+    """A recording's own content makes it unusable, on any machine, so a study may leave it out.
+
+    A fault of the set-up (a missing library, weights or file) is never one of these.
+    """
+
+
 class OptirespWarning(UserWarning):
     """A notice meant for the user. A study shows each distinct one once."""
 

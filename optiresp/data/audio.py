@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from optiresp.errors import InputError
+from optiresp.errors import InputError, RecordingError
 
 EXTENSIONS = frozenset(
     {".wav", ".wave", ".flac", ".mp3", ".ogg", ".oga", ".opus", ".webm", ".weba", ".m4a", ".mp4"}
@@ -30,6 +30,10 @@ _CONTAINERS = "mp3,ogg,matroska,webm,mov,mp4,m4a,3gp,aac,wav,w64,flac,aiff,caf,a
 
 class AudioError(InputError):
     """A recording cannot be used. The message is the reason, as `kind` or `kind: detail`."""
+
+
+class FaultyAudioError(AudioError, RecordingError):
+    """The reason lies in the content, and not in reaching the file."""
 
 
 def decode(source: str | Path | bytes) -> tuple[np.ndarray, int]:
@@ -69,12 +73,12 @@ def excerpt_seconds(duration: float, start: float | None, end: float | None) -> 
     """The length of an excerpt. Annotations often overrun the end a little, and are cut there."""
     first, last = start or 0.0, duration if end is None else end
     if first >= duration:
-        raise AudioError(f"outside its recording: starts at {first:g} s of {duration:g} s")
+        raise FaultyAudioError(f"outside its recording: starts at {first:g} s of {duration:g} s")
     if first < 0 or last <= first:
-        raise AudioError(f"impossible times: from {first:g} s to {last:g} s")
+        raise FaultyAudioError(f"impossible times: from {first:g} s to {last:g} s")
     seconds = min(last, duration) - first
     if seconds < SHORTEST_SECONDS:
-        raise AudioError(f"too short: under {SHORTEST_SECONDS:g} s")
+        raise FaultyAudioError(f"too short: under {SHORTEST_SECONDS:g} s")
     return seconds
 
 
@@ -85,9 +89,11 @@ def unreadable(error: OSError) -> AudioError:
 
 def check_size(size: int) -> None:
     if size == 0:
-        raise AudioError("empty: the file has no bytes")
+        raise FaultyAudioError("empty: the file has no bytes")
     if size > LARGEST_FILE:
-        raise AudioError(f"too large: the limit is {LARGEST_FILE // 2**30} GB; cut it into parts")
+        raise FaultyAudioError(
+            f"too large: the limit is {LARGEST_FILE // 2**30} GB; cut it into parts"
+        )
 
 
 def _read(file: BinaryIO) -> tuple[np.ndarray, int]:
@@ -109,16 +115,18 @@ def _check_whole_wav(file: BinaryIO, size: int) -> None:
         file.seek(position)
         header = file.read(8)
         if len(header) < 8:
-            raise AudioError("cut off: the file ends inside its header")
+            raise FaultyAudioError("cut off: the file ends inside its header")
         name, length = struct.unpack("<4sI", header)
         position += 8
         if name == b"data":
             present = size - position
             if present == 0 and length == 0:
-                raise AudioError("empty: it holds no samples")
+                raise FaultyAudioError("empty: it holds no samples")
             # A recorder that streams writes a huge length, as it cannot know the real one.
             if present + 8 < length < 0x7FFF0000:
-                raise AudioError(f"cut off: {present:,} of {length:,} bytes of audio are there")
+                raise FaultyAudioError(
+                    f"cut off: {present:,} of {length:,} bytes of audio are there"
+                )
             return
         position += length + length % 2
 
@@ -141,7 +149,7 @@ def _with_libsndfile(file: BinaryIO) -> tuple[np.ndarray, int] | None:
         try:
             return _mix((block.T for block in blocks), sound.samplerate), sound.samplerate
         except soundfile.SoundFileError:
-            raise AudioError("cut off: the audio is damaged or ends early") from None
+            raise FaultyAudioError("cut off: the audio is damaged or ends early") from None
 
 
 def _with_ffmpeg(file: BinaryIO) -> tuple[np.ndarray, int]:
@@ -149,23 +157,25 @@ def _with_ffmpeg(file: BinaryIO) -> tuple[np.ndarray, int]:
 
     file.seek(0)
     options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+    # Before PyAV 19, which dropped this argument, a tag that is not UTF-8 is an error.
+    tags: Any = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
-        with av.open(_Unnamed(file), "r", options=options, metadata_errors="ignore") as container:
+        with av.open(_Unnamed(file), "r", options=options, **tags) as container:
             if not container.streams.audio or not container.streams.audio[0].codec_context:
-                raise AudioError("does not decode: it has no audio track")
+                raise FaultyAudioError("does not decode: it has no audio track")
             stream = container.streams.audio[0]
             stream.codec_context.thread_count = 1
             frames = _frames(container, stream)
             first = next(frames, None)
             if first is None:
-                raise AudioError("does not decode: no audio was found in it")
+                raise FaultyAudioError("does not decode: no audio was found in it")
             rate = first.sample_rate
             _check_length(int((container.duration or 0) / av.time_base * rate), rate)
             return _mix(_planar_blocks(first, frames), rate), rate
     except AudioError:
         raise
     except (av.FFmpegError, ValueError):
-        raise AudioError("does not decode: it is damaged, or is not audio") from None
+        raise FaultyAudioError("does not decode: it is damaged, or is not audio") from None
 
 
 class _Unnamed:
@@ -193,7 +203,7 @@ def _frames(container: Any, stream: Any) -> Iterator[Any]:
             # A tag in mid-stream or a last partial packet is common, and players skip it too.
             damaged += 1
     if damaged > max(2, packets / 20):
-        raise AudioError(f"does not decode: {damaged} of its {packets} packets are damaged")
+        raise FaultyAudioError(f"does not decode: {damaged} of its {packets} packets are damaged")
 
 
 def _planar_blocks(first: Any, rest: Iterator[Any]) -> Iterator[np.ndarray]:
@@ -227,21 +237,23 @@ def _mix(blocks: Iterable[np.ndarray], rate: int) -> np.ndarray:
 
 def _check_length(samples: int, rate: int) -> None:
     if not RATES[0] <= rate <= RATES[1]:
-        raise AudioError(f"unusable sample rate: {rate} Hz is outside {RATES[0]} to {RATES[1]}")
+        raise FaultyAudioError(
+            f"unusable sample rate: {rate} Hz is outside {RATES[0]} to {RATES[1]}"
+        )
     limit = min(LONGEST_SECONDS * rate, MOST_SAMPLES)
     if samples > limit:
-        raise AudioError(
+        raise FaultyAudioError(
             f"too long: the limit at {rate} Hz is {limit / rate / 60:.3g} minutes; cut it up"
         )
 
 
 def _check_usable(signal: np.ndarray, rate: int) -> None:
     if len(signal) == 0:
-        raise AudioError("empty: it holds no samples")
+        raise FaultyAudioError("empty: it holds no samples")
     lowest, highest = signal.min(), signal.max()
     if not (np.isfinite(lowest) and np.isfinite(highest)):
-        raise AudioError("not finite: it holds NaN or infinite samples")
+        raise FaultyAudioError("not finite: it holds NaN or infinite samples")
     if lowest == highest:
-        raise AudioError("silent: every sample is the same")
+        raise FaultyAudioError("silent: every sample is the same")
     if len(signal) + 1 < SHORTEST_SECONDS * rate:
-        raise AudioError(f"too short: under {SHORTEST_SECONDS:g} s")
+        raise FaultyAudioError(f"too short: under {SHORTEST_SECONDS:g} s")

@@ -31,7 +31,7 @@ def test_wav_of_any_depth_has_one_scale(tmp_path, depth):
         ("webm", "libopus", 48_000),
         ("ogg", "libopus", 48_000),
         ("ipod", "aac", 44_100),
-        ("mp3", "libmp3lame", 8000),
+        ("mp3", "libmp3lame", 44_100),
         ("flac", "flac", 22_050),
     ],
 )
@@ -44,6 +44,20 @@ def test_compressed_audio_loads_with_no_ffmpeg(tmp_path, monkeypatch, container,
         assert len(signal) / rate == pytest.approx(0.5, abs=0.05)
         assert pitch(signal, rate) == pytest.approx(440, abs=3)
         assert signal.std() == pytest.approx(0.5 / 2**0.5, rel=0.1)
+
+
+@pytest.mark.parametrize("rate", [8000, 16_000, 48_000])
+def test_an_mp3_has_its_exact_length(tmp_path, rate):
+    # Written by libsndfile: below 32 kHz, PyAV 19 writes too short an encoder delay in the header.
+    signal, _ = audio.decode(wav(tmp_path / "a.mp3", tone(rate), rate, format="MP3"))
+    assert len(signal) == rate // 2
+    assert np.corrcoef(signal, tone(rate))[0, 1] > 0.99
+
+
+def test_a_tag_that_is_not_unicode_is_no_fault(tmp_path):
+    tag = b"ID3\x03\0\0\0\0\0\x14TIT2\0\0\0\x0a\0\0\x03\xff\xfe\xc3abcdef"
+    content = wav(tmp_path / "a.mp3", tone(8000), format="MP3").read_bytes()
+    assert len(audio.decode(tag + content)[0]) == 4000
 
 
 def test_ogg_vorbis_loads(tmp_path):
