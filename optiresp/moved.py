@@ -22,6 +22,13 @@ from typing import Any
 MOVED: dict[str, str] = {
     # data
     # features, models and search
+    "models.fitting:CLASS_WEIGHT": "models.rules:CLASS_WEIGHT",
+    "models.fitting:COUNT": "models.rules:COUNT",
+    "models.fitting:NOT_NEGATIVE": "models.rules:NOT_NEGATIVE",
+    "models.fitting:POSITIVE": "models.rules:POSITIVE",
+    "models.fitting:SHARE": "models.rules:SHARE",
+    "models.fitting:one_of": "models.rules:one_of",
+    "models.networks.estimator:Classifier": "models.networks.estimator:StagedClassifier",
     # report
     # study
 }

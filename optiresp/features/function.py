@@ -9,6 +9,10 @@ import numpy as np
 
 from optiresp.errors import InputError
 from optiresp.features.base import FeatureSet, source_digest
+from optiresp.registry import Registry
+
+# No built-in set is a plain function, so only installed packages and references are looked in.
+_FUNCTIONS = Registry("feature set", "optiresp.features", {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,9 +46,7 @@ class FunctionFeatures(FeatureSet):
         return [values[name] for name in self._names]
 
     def _function(self) -> Callable[..., Any]:
-        from optiresp.features.catalogue import FEATURE_SETS
-
-        return FEATURE_SETS.get(self.reference)
+        return _FUNCTIONS.get(self.reference)
 
     def _values(self, signal: np.ndarray) -> dict[str, float]:
         try:

@@ -1,12 +1,11 @@
 """Classifiers that a study can name, each with a default search space."""
 
 import inspect
-from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
-from optiresp.errors import InputError, suggest
+from optiresp.errors import InputError
 from optiresp.models.base import Model
+from optiresp.models.building import CheckedBuild
 from optiresp.registry import Registry
 
 __all__ = ["MODELS", "Model", "get_model"]
@@ -71,8 +70,16 @@ MODELS = Registry(
 def get_model(name: str) -> Model:
     """The model of this name. Its `build` raises InputError for a setting that it cannot take.
 
-    `module:name` may stand for a Model, a classifier's class, a function that returns a
-    classifier, or an unfitted classifier.
+    Args:
+        name: one of `MODELS.names()`, or a `module:name` that stands for a Model, a classifier's
+            class, a function that returns a classifier, or an unfitted classifier.
+
+    Examples:
+        >>> model = get_model("logistic")
+        >>> model.build(C=10)
+        Logistic(C=10)
+        >>> list(model.default_space(13, {}))
+        ['C']
     """
     found = MODELS.get(name)
     if not isinstance(found, Model):
@@ -84,70 +91,4 @@ def get_model(name: str) -> Model:
         summary = (inspect.getdoc(found) or "").partition("\n")[0]
         # Nothing is known of what the user's estimator takes, so frames and images may reach it.
         found = Model(found, summary, dimensions=(1, 2))
-    return replace(found, build=_CheckedBuild(name, found.build))
-
-
-class _CheckedBuild:
-    """Builds a classifier, and reports a bad setting before any training."""
-
-    def __init__(self, name: str, source: Any) -> None:
-        self.name = name
-        self.source = source
-
-    def __call__(self, **settings: Any) -> Any:
-        self._check_names(settings)
-        try:
-            estimator = self._build(settings)
-            # scikit-learn itself checks values only in fit, which would fail every trial.
-            if hasattr(estimator, "_parameter_constraints"):
-                estimator._validate_params()
-        except InputError:
-            raise
-        except (TypeError, ValueError) as error:
-            raise InputError(f"the model '{self.name}' cannot be built: {error}") from error
-        for method in ("fit", "predict", "get_params"):
-            if not hasattr(estimator, method):
-                raise InputError(
-                    f"the model '{self.name}' has no `{method}` method. It must be a "
-                    "scikit-learn classifier: derive it from ClassifierMixin and BaseEstimator."
-                )
-        if hasattr(estimator, "predict_proba"):
-            return estimator
-        if hasattr(estimator, "decision_function"):
-            from optiresp.models.margins import MarginClassifier
-
-            return MarginClassifier(estimator)
-        raise InputError(
-            f"the model '{self.name}' gives no scores, so AUC cannot be measured. "
-            "Give it `predict_proba` or `decision_function`."
-        )
-
-    @property
-    def _is_instance(self) -> bool:
-        return hasattr(self.source, "get_params") and not isinstance(self.source, type)
-
-    def _build(self, settings: dict[str, Any]) -> Any:
-        if self._is_instance:
-            from sklearn.base import clone
-
-            return clone(self.source).set_params(**settings)
-        return self.source(**settings)
-
-    def _check_names(self, settings: dict[str, Any]) -> None:
-        known = list(self.source.get_params()) if self._is_instance else _keywords(self.source)
-        for key in settings:
-            if known is not None and key not in known:
-                raise InputError(
-                    f"the model '{self.name}' has no setting called '{key}'. {suggest(key, known)}"
-                )
-
-
-def _keywords(build: Callable[..., Any]) -> list[str] | None:
-    """The settings that `build` takes; None if it takes any, or does not say."""
-    try:
-        parameters = inspect.signature(build).parameters
-    except (TypeError, ValueError):
-        return None
-    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
-        return None
-    return list(parameters)
+    return replace(found, build=CheckedBuild(name, found.build, found.needs))

@@ -8,14 +8,17 @@ from sklearn.naive_bayes import CategoricalNB, GaussianNB
 
 from optiresp.models.base import Model
 from optiresp.models.discretise import find_cuts, to_bins
-from optiresp.models.fitting import POSITIVE, Classifier
+from optiresp.models.fitting import Classifier
+from optiresp.models.rules import (
+    POSITIVE,
+)
 from optiresp.models.spaces import floats
 
 
 class NaiveBayes(Classifier):
     """One Gaussian for each class and column."""
 
-    _parameter_constraints: ClassVar = {"var_smoothing": [POSITIVE]}
+    _rules: ClassVar = {"var_smoothing": [POSITIVE]}
 
     def __init__(self, *, var_smoothing: float = 1e-9, random_state: int | None = None) -> None:
         self.var_smoothing = var_smoothing
@@ -39,7 +42,7 @@ class BayesNet(Classifier):
     `alpha` is added to every count.
     """
 
-    _parameter_constraints: ClassVar = {"alpha": [POSITIVE]}
+    _rules: ClassVar = {"alpha": [POSITIVE]}
 
     def __init__(self, *, alpha: float = 0.5, random_state: int | None = None) -> None:
         self.alpha = alpha

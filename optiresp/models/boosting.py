@@ -1,7 +1,7 @@
 """Boosted trees."""
 
 from functools import partial
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +12,14 @@ from sklearn.ensemble import (
 )
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils import check_random_state
+from sklearn.utils.class_weight import compute_sample_weight
 
 from optiresp.models.base import Model
-from optiresp.models.fitting import COUNT, POSITIVE, Classifier
+from optiresp.models.fitting import Classifier
+from optiresp.models.rules import (
+    COUNT,
+    POSITIVE,
+)
 from optiresp.models.spaces import choice, floats, integers
 
 
@@ -30,10 +35,28 @@ def adaboost_forest(
     """AdaBoost over `n_estimators` forests of `trees` trees."""
     # A forest of full depth makes no error on its training rows, which ends boosting at once.
     forest = RandomForestClassifier(trees, criterion=criterion, max_depth=max_depth)
-    forest._validate_params()
     return AdaBoostClassifier(
         forest, n_estimators=n_estimators, learning_rate=learning_rate, random_state=random_state
     )
+
+
+class GradientBoosting(HistGradientBoostingClassifier):
+    """Histogram gradient boosting, with `class_weight` keyed by label.
+
+    scikit-learn 1.9's, unlike its other classifiers, keys it by the label's place in `classes_`.
+    """
+
+    class_weight: Any
+
+    def fit(self, X: ArrayLike, y: ArrayLike, sample_weight: Any = None, **options: Any) -> Self:
+        by_label = self.class_weight
+        if isinstance(by_label, dict):
+            given = 1 if sample_weight is None else np.asarray(sample_weight)
+            sample_weight, self.class_weight = given * compute_sample_weight(by_label, y), None
+        try:
+            return super().fit(X, y, sample_weight, **options)
+        finally:
+            self.class_weight = by_label
 
 
 class RusBoost(Classifier):
@@ -43,7 +66,7 @@ class RusBoost(Classifier):
     tree errs on half the rows: a common case when the sample is balanced and the rows are not.
     """
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "n_estimators": [COUNT],
         "splits": [COUNT],
         "learning_rate": [POSITIVE],
@@ -95,7 +118,7 @@ class RusBoost(Classifier):
 
 GRADIENT = Model(
     # Early stopping would hold out rows without regard to their subjects.
-    partial(HistGradientBoostingClassifier, early_stopping=False),
+    partial(GradientBoosting, early_stopping=False),
     "Histogram gradient boosting.",
     {
         "learning_rate": floats(0.01, 0.5, log=True),

@@ -8,7 +8,11 @@ from numpy.typing import ArrayLike
 
 from optiresp.models.base import Model
 from optiresp.models.discretise import find_cuts, to_bins
-from optiresp.models.fitting import COUNT, POSITIVE, Classifier
+from optiresp.models.fitting import Classifier
+from optiresp.models.rules import (
+    COUNT,
+    POSITIVE,
+)
 from optiresp.models.spaces import floats, integers
 
 
@@ -19,7 +23,7 @@ class DecisionTable(Classifier):
     `smoothing` rows' worth of the class shares, so an unseen cell gives the majority class.
     """
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "max_columns": [COUNT],
         "patience": [COUNT],
         "smoothing": [POSITIVE],

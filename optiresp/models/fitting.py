@@ -3,38 +3,28 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from numbers import Integral, Real
 from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.exceptions import ConvergenceWarning
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
 from optiresp.errors import InputError, OptirespWarning
-
-# What a setting may be, in the form that scikit-learn checks.
-COUNT = Interval(Integral, 1, None, closed="left")
-POSITIVE = Interval(Real, 0, None, closed="neither")
-NOT_NEGATIVE = Interval(Real, 0, None, closed="left")
-SHARE = Interval(Real, 0, 1, closed="left")
-
-
-def one_of(*words: str) -> StrOptions:
-    return StrOptions(set(words))
-
-
-CLASS_WEIGHT = [one_of("balanced"), dict, None]
+from optiresp.models.rules import Rule, check_rules
 
 
 class Classifier(ClassifierMixin, BaseEstimator):
     """Predicts the class of highest probability. Subclasses write `fit` and `predict_proba`."""
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {}
+    _rules: ClassVar[dict[str, list[Rule]]] = {}
     _rank: ClassVar[int] = 1  # of one item's features
+
+    def check_settings(self) -> None:
+        """Raise InputError for a setting that no data could make right."""
+        check_rules(self, self._rules)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         probabilities = self.predict_proba(X)
@@ -42,7 +32,7 @@ class Classifier(ClassifierMixin, BaseEstimator):
 
     def _training_rows(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """The checked rows, and their labels as indices into `classes_`."""
-        self._validate_params()
+        self.check_settings()
         rows, labels = validate_data(self, X, y, **self._array_options())
         check_classification_targets(labels)
         if rows.ndim != self._rank + 1:
@@ -58,6 +48,19 @@ class Classifier(ClassifierMixin, BaseEstimator):
         if len(self.classes_) < 2:
             raise InputError("the training rows hold only one class; a classifier needs two.")
         return indices
+
+    def _weights_by_index(self, class_weight: Any) -> Any:
+        """`class_weight`, which names labels, for a learner that is given their indices."""
+        if not isinstance(class_weight, dict):
+            return class_weight
+        labels = self.classes_.tolist()
+        unknown = [key for key in class_weight if key not in labels]
+        # As in scikit-learn, a class that a fold lacks may have a weight, if all the others do.
+        if unknown and not all(label in class_weight for label in labels):
+            raise InputError(
+                f"class_weight names {unknown[0]!r}, which is no class. The classes are {labels}."
+            )
+        return {index: float(class_weight.get(label, 1)) for index, label in enumerate(labels)}
 
     def _rows(self, X: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
@@ -91,6 +94,17 @@ class FrameClassifier(Classifier):
 
     def _items(self, X: ArrayLike) -> np.ndarray:
         return (self._rows(X) - self.mean_) / self.scale_
+
+
+def check_estimator_settings(estimator: Any) -> None:
+    """Check the settings of any estimator, and of those inside it, without fitting."""
+    inner = estimator.get_params().values() if isinstance(estimator, BaseEstimator) else ()
+    for part in (estimator, *inner):
+        if isinstance(part, Classifier):
+            part.check_settings()
+        # scikit-learn has no public way. Without this one, a bad value shows in fit.
+        elif isinstance(part, BaseEstimator) and hasattr(part, "_parameter_constraints"):
+            getattr(part, "_validate_params", lambda: None)()
 
 
 @contextmanager

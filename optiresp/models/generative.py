@@ -13,7 +13,12 @@ from sklearn.mixture import GaussianMixture
 from sklearn.utils import check_random_state
 
 from optiresp.models.base import Model
-from optiresp.models.fitting import COUNT, POSITIVE, FrameClassifier
+from optiresp.models.fitting import FrameClassifier
+from optiresp.models.libraries import load
+from optiresp.models.rules import (
+    COUNT,
+    POSITIVE,
+)
 from optiresp.models.spaces import floats, integers
 
 # More frames than this barely move a few dozen diagonal Gaussians.
@@ -28,7 +33,7 @@ class GmmUbm(FrameClassifier):
     softmax of its mean log-likelihood a frame under each class.
     """
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "components": [COUNT],
         "relevance": [POSITIVE],
         "iterations": [COUNT],
@@ -73,7 +78,7 @@ class Hmm(FrameClassifier):
     An item's scores are the softmax of its log-likelihood a frame under each class.
     """
 
-    _parameter_constraints: ClassVar = {"states": [COUNT], "iterations": [COUNT]}
+    _rules: ClassVar = {"states": [COUNT], "iterations": [COUNT]}
 
     def __init__(
         self, *, states: int = 5, iterations: int = 8, random_state: int | None = None
@@ -160,9 +165,7 @@ def _mixture(
 
 
 def _chain(start: np.ndarray, moves: np.ndarray, means: np.ndarray, variances: np.ndarray) -> Any:
-    from hmmlearn.hmm import GaussianHMM
-
-    chain = GaussianHMM(len(start), covariance_type="diag", init_params="")
+    chain = load("hmmlearn.hmm").GaussianHMM(len(start), covariance_type="diag", init_params="")
     chain.startprob_, chain.transmat_, chain.means_, chain.covars_ = start, moves, means, variances
     return chain
 
@@ -180,4 +183,5 @@ HMM = Model(
     {"states": integers(2, 12), "iterations": integers(2, 15)},
     standardise=False,
     dimensions=(2,),
+    needs=("hmmlearn",),
 )

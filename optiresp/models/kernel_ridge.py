@@ -9,7 +9,10 @@ from scipy.special import softmax
 
 from optiresp.errors import InputError
 from optiresp.models.base import Model
-from optiresp.models.fitting import POSITIVE, Classifier
+from optiresp.models.fitting import Classifier
+from optiresp.models.rules import (
+    POSITIVE,
+)
 from optiresp.models.spaces import floats
 
 MOST_ROWS = 30_000  # the kernel matrix then takes 3.6 GB
@@ -24,7 +27,7 @@ class KernelRidge(Classifier):
     the classes' shares.
     """
 
-    _parameter_constraints: ClassVar = {"alpha": [POSITIVE], "width": [POSITIVE]}
+    _rules: ClassVar = {"alpha": [POSITIVE], "width": [POSITIVE]}
 
     def __init__(
         self, *, alpha: float = 0.3, width: float = 1.5, random_state: int | None = None

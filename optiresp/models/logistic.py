@@ -1,21 +1,22 @@
 """Logistic regression."""
 
 from functools import partial
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.linear_model import LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
+from sklearn.utils.class_weight import compute_sample_weight
 
 from optiresp.errors import InputError
 from optiresp.models.base import Model
-from optiresp.models.fitting import (
+from optiresp.models.fitting import Classifier, noting_iteration_limit
+from optiresp.models.rules import (
     CLASS_WEIGHT,
     COUNT,
+    NOTHING,
     POSITIVE,
-    Classifier,
-    noting_iteration_limit,
     one_of,
 )
 from optiresp.models.spaces import choice, conditional, floats
@@ -24,10 +25,13 @@ from optiresp.models.spaces import choice, conditional, floats
 class Logistic(Classifier):
     """Logistic regression. Without `solver`, L2 is fitted by L-BFGS and L1 by LIBLINEAR."""
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "C": [POSITIVE],
-        "penalty": [one_of("l1", "l2")],
-        "solver": [one_of("lbfgs", "liblinear", "newton-cg", "newton-cholesky", "saga"), None],
+        "penalty": [one_of("l1", "l2"), NOTHING],
+        "solver": [
+            one_of("lbfgs", "liblinear", "newton-cg", "newton-cholesky", "sag", "saga"),
+            NOTHING,
+        ],
         "class_weight": CLASS_WEIGHT,
         "max_iter": [COUNT],
     }
@@ -36,9 +40,9 @@ class Logistic(Classifier):
         self,
         *,
         C: float = 1.0,
-        penalty: str = "l2",
+        penalty: str | None = "l2",
         solver: str | None = None,
-        class_weight: str | None = None,
+        class_weight: str | dict[Any, float] | None = None,
         max_iter: int = 1000,
         random_state: int | None = None,
     ) -> None:
@@ -49,31 +53,40 @@ class Logistic(Classifier):
         self.max_iter = max_iter
         self.random_state = random_state
 
-    def _validate_params(self) -> None:
-        super()._validate_params()
+    def check_settings(self) -> None:
+        super().check_settings()
         if self.penalty == "l1" and self.solver not in (None, "liblinear", "saga"):
             raise InputError(
                 f"the solver '{self.solver}' cannot fit an L1 penalty. Use 'liblinear' or 'saga'."
             )
+        if self.penalty is None and self.solver == "liblinear":
+            raise InputError("the solver 'liblinear' needs a penalty. Use 'lbfgs'.")
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)
         sparse = self.penalty == "l1"
         solver = self.solver or ("liblinear" if sparse else "lbfgs")
+        weights = self._weights_by_index(self.class_weight)
+        one_against_rest = solver == "liblinear" and len(self.classes_) > 2
         regression = LogisticRegression(
-            C=self.C,
+            C=self.C if self.penalty else np.inf,
             l1_ratio=float(sparse),
             solver=solver,
             # LIBLINEAR's last digits of an L1 fit take most of its time and change no prediction.
             tol=1e-3 if sparse else 1e-4,
-            class_weight=self.class_weight,
+            class_weight=None if one_against_rest else weights,
             max_iter=self.max_iter,
             random_state=self.random_state,
         )
-        if solver == "liblinear" and len(self.classes_) > 2:
+        if one_against_rest:
             regression = OneVsRestClassifier(regression)
         with noting_iteration_limit("logistic regression"):
             self.regression_ = regression.fit(rows, labels)
+            if one_against_rest and weights is not None:
+                # Each part sees only "this class" and "the rest", so the weights go on the rows.
+                row_weights = compute_sample_weight(weights, labels)
+                for index, part in enumerate(regression.estimators_):
+                    part.fit(rows, (labels == index).astype(int), sample_weight=row_weights)
         parts = getattr(regression, "estimators_", [regression])
         self.n_iter_ = np.concatenate([part.n_iter_ for part in parts])
         return self

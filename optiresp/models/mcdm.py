@@ -10,12 +10,17 @@ from numpy.typing import ArrayLike
 from scipy.special import entr
 from sklearn.metrics import precision_recall_fscore_support, roc_auc_score
 from sklearn.model_selection import StratifiedGroupKFold
-from sklearn.utils._param_validation import Interval
 
 from optiresp.errors import InputError
 from optiresp.models import get_model
 from optiresp.models.base import Model
-from optiresp.models.fitting import COUNT, Classifier
+from optiresp.models.fitting import Classifier
+from optiresp.models.libraries import require
+from optiresp.models.rules import (
+    COUNT,
+    Rule,
+    number,
+)
 from optiresp.models.spaces import integers
 
 _CANDIDATES = ("svm", "logistic", "knn", "naive-bayes", "medium-tree", "random-forest")
@@ -28,10 +33,10 @@ class Mcdm(Classifier):
     each candidate's TOPSIS score, and `chosen_` the names of those kept.
     """
 
-    _parameter_constraints: ClassVar = {
-        "candidates": [list, tuple],
+    _rules: ClassVar = {
+        "candidates": [Rule("a list", lambda value: isinstance(value, list | tuple))],
         "keep": [COUNT],
-        "folds": [Interval(Integral, 2, None, closed="left")],
+        "folds": [number("a whole number from 2", lambda value: value >= 2, Integral)],
     }
 
     def __init__(
@@ -47,13 +52,15 @@ class Mcdm(Classifier):
         self.folds = folds
         self.random_state = random_state
 
-    def _validate_params(self) -> None:
-        super()._validate_params()
+    def check_settings(self) -> None:
+        super().check_settings()
         if not self.candidates or not all(isinstance(name, str) for name in self.candidates):
             raise InputError(f"'candidates' must list names of models; got {self.candidates!r}.")
         for name in self.candidates:
             if 1 not in get_model(name).dimensions:
                 raise InputError(f"'{name}' reads frames or images; a candidate reads columns.")
+            for library in get_model(name).needs:
+                require(library)
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """The inner folds keep each of `groups` on one side."""

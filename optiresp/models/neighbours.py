@@ -8,14 +8,19 @@ from numpy.typing import ArrayLike
 from sklearn.neighbors import KNeighborsClassifier
 
 from optiresp.models.base import Model
-from optiresp.models.fitting import COUNT, POSITIVE, Classifier, one_of
+from optiresp.models.fitting import Classifier
+from optiresp.models.rules import (
+    COUNT,
+    POSITIVE,
+    one_of,
+)
 from optiresp.models.spaces import choice, integers
 
 
 class Knn(Classifier):
     """k nearest neighbours; all the training rows, when there are fewer than k."""
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "n_neighbors": [COUNT],
         "weights": [one_of("uniform", "distance", "squared-inverse")],
         "metric": [one_of("minkowski", "euclidean", "manhattan", "chebyshev", "cosine")],

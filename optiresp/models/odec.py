@@ -11,8 +11,9 @@ from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.networks.dnn import DNNClassifier
 from optiresp.models.networks.estimator import (
     EPOCHS,
+    NEEDS,
     UNITS,
-    Classifier,
+    StagedClassifier,
     check_counts,
     check_rate,
     seed_of,
@@ -32,7 +33,7 @@ MEMBER_SPACE = {
 }
 
 
-class EnsembleClassifier(Classifier):
+class EnsembleClassifier(StagedClassifier):
     """The mean of the probabilities of an LSTM, a DNN and an RBF network, on all columns."""
 
     def __init__(
@@ -252,5 +253,8 @@ MODEL = Model(
     ODECClassifier,
     "LSTM, DNN and RBF averaged on selected, weighted columns (Awais et al.)",
     _space,
+    needs=NEEDS,
 )
-ENSEMBLE = Model(EnsembleClassifier, "LSTM, DNN and RBF averaged on all columns", MEMBER_SPACE)
+ENSEMBLE = Model(
+    EnsembleClassifier, "LSTM, DNN and RBF averaged on all columns", MEMBER_SPACE, needs=NEEDS
+)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from numbers import Integral
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -9,16 +10,17 @@ from numpy.typing import ArrayLike
 from sklearn.svm import SVC, LinearSVC
 
 from optiresp.models.base import Model, SpaceSpec
-from optiresp.models.fitting import (
+from optiresp.models.fitting import Classifier, noting_iteration_limit
+from optiresp.models.margins import margin_probabilities
+from optiresp.models.rules import (
     CLASS_WEIGHT,
     COUNT,
-    NOT_NEGATIVE,
+    FINITE,
+    NOTHING,
     POSITIVE,
-    Classifier,
-    noting_iteration_limit,
+    number,
     one_of,
 )
-from optiresp.models.margins import margin_probabilities
 from optiresp.models.spaces import choice, conditional, floats
 
 
@@ -30,6 +32,9 @@ class _Margins(Classifier):
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         return margin_probabilities(self.decision_function(X))
 
+    def _machine_settings(self) -> dict[str, Any]:
+        return self.get_params() | {"class_weight": self._weights_by_index(self.class_weight)}
+
 
 class Svm(_Margins):
     """libsvm's classifier, one against one, fitted once: there are no calibration folds.
@@ -38,15 +43,15 @@ class Svm(_Margins):
     gamma = 1 / (width ** 2 * columns).
     """
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "C": [POSITIVE],
         "kernel": [one_of("rbf", "linear", "poly", "sigmoid")],
-        "gamma": [POSITIVE, one_of("scale", "auto"), None],
+        "gamma": [POSITIVE, one_of("scale", "auto"), NOTHING],
         "width": [POSITIVE],
         "degree": [COUNT],
-        "coef0": [NOT_NEGATIVE],
+        "coef0": [FINITE],
         "class_weight": CLASS_WEIGHT,
-        "max_iter": [COUNT],
+        "max_iter": [COUNT, number("-1, for no limit", lambda value: value == -1, Integral)],
     }
 
     def __init__(
@@ -58,7 +63,7 @@ class Svm(_Margins):
         width: float = 1.0,
         degree: int = 3,
         coef0: float = 1.0,
-        class_weight: str | None = None,
+        class_weight: str | dict[Any, float] | None = None,
         max_iter: int = 1_000_000,
         random_state: int | None = None,
     ) -> None:
@@ -74,7 +79,7 @@ class Svm(_Margins):
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)
-        settings = self.get_params()
+        settings = self._machine_settings()
         width = settings.pop("width")
         settings["gamma"] = self.gamma or 1 / (width**2 * rows.shape[1])
         with noting_iteration_limit("the SVM"):
@@ -86,7 +91,7 @@ class Svm(_Margins):
 class Liblinear(_Margins):
     """LIBLINEAR's classifier: linear, with a squared hinge loss, one against the rest."""
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "C": [POSITIVE],
         "class_weight": CLASS_WEIGHT,
         "max_iter": [COUNT],
@@ -96,7 +101,7 @@ class Liblinear(_Margins):
         self,
         *,
         C: float = 1.0,
-        class_weight: str | None = None,
+        class_weight: str | dict[Any, float] | None = None,
         max_iter: int = 1000,
         random_state: int | None = None,
     ) -> None:
@@ -108,7 +113,7 @@ class Liblinear(_Margins):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)
         with noting_iteration_limit("LIBLINEAR"):
-            self.machine_ = LinearSVC(dual=False, **self.get_params()).fit(rows, labels)
+            self.machine_ = LinearSVC(dual=False, **self._machine_settings()).fit(rows, labels)
         self.n_iter_ = self.machine_.n_iter_
         return self
 

@@ -9,9 +9,15 @@ from sklearn.utils import check_random_state
 
 from optiresp.errors import InputError
 from optiresp.models.base import Model
-from optiresp.models.fitting import COUNT, POSITIVE, SHARE, FrameClassifier, one_of
+from optiresp.models.fitting import FrameClassifier
 from optiresp.models.images.augmentation import augment
 from optiresp.models.images.layers import Stack, Variation, Weights
+from optiresp.models.rules import (
+    COUNT,
+    POSITIVE,
+    SHARE,
+    one_of,
+)
 from optiresp.models.spaces import floats, integers
 
 TRAINING = {
@@ -49,7 +55,7 @@ class Cnn(FrameClassifier):
     of the frames, and of the coefficients, that it hides.
     """
 
-    _parameter_constraints: ClassVar = {
+    _rules: ClassVar = {
         "over": [one_of("image", "time")],
         "filters": [COUNT],
         "units": [COUNT],

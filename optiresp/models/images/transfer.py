@@ -9,11 +9,16 @@ from sklearn.preprocessing import StandardScaler
 
 from optiresp.errors import InputError
 from optiresp.models.base import Model
-from optiresp.models.fitting import COUNT, Classifier
+from optiresp.models.fitting import Classifier
 from optiresp.models.images.checkpoint import locate
 from optiresp.models.images.cnn import TRAINING, fit_stack
 from optiresp.models.images.layers import Stack
 from optiresp.models.images.resnet import embed
+from optiresp.models.rules import (
+    COUNT,
+    SWITCH,
+    Rule,
+)
 from optiresp.models.spaces import floats, integers
 from optiresp.pretrained import digest, is_hub_name
 
@@ -27,10 +32,10 @@ class ResNet50(Classifier):
     """
 
     _rank = 2
-    _parameter_constraints: ClassVar = {
-        "weights": [str, Path],
+    _rules: ClassVar = {
+        "weights": [Rule("a name or a path", lambda value: isinstance(value, str | Path))],
         "units": [COUNT],
-        "oversample": ["boolean"],
+        "oversample": [SWITCH],
         **TRAINING,
     }
 
@@ -55,8 +60,8 @@ class ResNet50(Classifier):
         self.learning_rate = learning_rate
         self.random_state = random_state
 
-    def _validate_params(self) -> None:
-        super()._validate_params()
+    def check_settings(self) -> None:
+        super().check_settings()
         if not is_hub_name(str(self.weights)):
             locate(str(self.weights))
 
@@ -105,4 +110,5 @@ MODEL = Model(
     },
     standardise=False,
     dimensions=(2,),
+    needs=("tensorflow", "keras"),
 )

@@ -16,7 +16,7 @@ from optiresp.models.networks.architecture import (
     glorot,
     with_bias,
 )
-from optiresp.models.networks.estimator import UNITS, NetworkClassifier
+from optiresp.models.networks.estimator import NEEDS, UNITS, NetworkClassifier
 
 # A bias at which the sigmoid and its slope are zero.
 SILENCING_BIAS = -1e4
@@ -76,4 +76,6 @@ class DNNClassifier(NetworkClassifier):
         return SigmoidLayers(inputs.shape[1], int(self.units), classes, layers=2)
 
 
-MODEL = Model(DNNClassifier, "Two sigmoid hidden layers (Awais et al.)", {"units": UNITS})
+MODEL = Model(
+    DNNClassifier, "Two sigmoid hidden layers (Awais et al.)", {"units": UNITS}, needs=NEEDS
+)

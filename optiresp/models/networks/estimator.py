@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import softmax
+from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
@@ -21,6 +22,7 @@ from optiresp.models.networks.trainer import Trainer, shuffled_batches
 # The ranges of Awais et al. (2023), under Eq. 35.
 UNITS = {"type": "int", "low": 5, "high": 255}
 EPOCHS = {"type": "int", "low": 50, "high": 100}
+NEEDS = ("tensorflow",)
 
 
 def check_counts(**counts: Any) -> None:
@@ -34,8 +36,8 @@ def check_rate(rate: Any) -> None:
         raise InputError(f"learning_rate must be a number above 0, but it is {rate!r}.")
 
 
-class Classifier(fitting.Classifier, ABC):
-    """Validates once, so that an ensemble's members need not do so again."""
+class StagedClassifier(fitting.Classifier, ABC):
+    """Can pause between epochs. It validates once, so an ensemble's members need not."""
 
     takes_sequences = False
 
@@ -50,9 +52,6 @@ class Classifier(fitting.Classifier, ABC):
     @abstractmethod
     def _probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """(items, classes) probabilities of valid inputs."""
-
-    def _validate_params(self) -> None:
-        self.check_settings()
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         return next(self.staged_fit(X, y, stages=1))
@@ -96,7 +95,7 @@ class Classifier(fitting.Classifier, ABC):
         return tags
 
 
-class NetworkClassifier(Classifier):
+class NetworkClassifier(StagedClassifier):
     """One network with a softmax output. `weights_` holds its fitted NumPy arrays by name."""
 
     units: Any
@@ -151,4 +150,6 @@ def seed_of(random_state: Any) -> int:
     """A whole-number seed from anything that scikit-learn accepts as `random_state`."""
     if isinstance(random_state, Integral):
         return int(random_state)
+    if random_state is None:  # NumPy's global generator, so that `np.random.seed` decides.
+        return int(check_random_state(None).randint(2**31 - 1))
     return int(np.random.default_rng(random_state).integers(2**31))

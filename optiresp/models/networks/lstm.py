@@ -17,7 +17,7 @@ from optiresp.models.networks.architecture import (
     orthogonal,
     with_bias,
 )
-from optiresp.models.networks.estimator import EPOCHS, UNITS, NetworkClassifier
+from optiresp.models.networks.estimator import EPOCHS, NEEDS, UNITS, NetworkClassifier
 
 # In Keras's order.
 GATES = ("input", "forget", "candidate", "exit")
@@ -118,4 +118,5 @@ MODEL = Model(
     "An LSTM over frames, or over the columns as one time step (Awais et al.)",
     {"units": UNITS, "epochs": EPOCHS},
     dimensions=(1, 2),
+    needs=NEEDS,
 )

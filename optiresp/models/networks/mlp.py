@@ -10,7 +10,7 @@ from optiresp.models.base import Model
 from optiresp.models.networks.architecture import Architecture
 from optiresp.models.networks.descent import Descent, Momentum
 from optiresp.models.networks.dnn import SigmoidLayers
-from optiresp.models.networks.estimator import NetworkClassifier, check_counts, check_rate
+from optiresp.models.networks.estimator import NEEDS, NetworkClassifier, check_counts, check_rate
 
 
 class MLPClassifier(NetworkClassifier):
@@ -64,4 +64,5 @@ MODEL = Model(
         "units": {"type": "int", "low": 4, "high": 64},
         "epochs": {"type": "int", "low": 10, "high": 500, "log": True},
     },
+    needs=NEEDS,
 )

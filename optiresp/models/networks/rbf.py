@@ -15,7 +15,7 @@ from optiresp.models.networks.architecture import (
     Shapes,
     Weights,
 )
-from optiresp.models.networks.estimator import EPOCHS, NetworkClassifier
+from optiresp.models.networks.estimator import EPOCHS, NEEDS, NetworkClassifier
 
 LLOYD_ROUNDS = 10
 # No row excites a unit with its centre here, and the squared distance still fits in 32 bits.
@@ -91,4 +91,6 @@ class RBFClassifier(NetworkClassifier):
         return GaussianUnits(inputs.shape[1], int(self.units), classes)
 
 
-MODEL = Model(RBFClassifier, "A radial basis function network (Awais et al.)", {"epochs": EPOCHS})
+MODEL = Model(
+    RBFClassifier, "A radial basis function network (Awais et al.)", {"epochs": EPOCHS}, needs=NEEDS
+)

@@ -17,7 +17,7 @@ from optiresp.models.networks.architecture import (
     orthogonal,
     with_bias,
 )
-from optiresp.models.networks.estimator import NetworkClassifier, check_counts
+from optiresp.models.networks.estimator import NEEDS, NetworkClassifier, check_counts
 
 
 @dataclass(frozen=True)
@@ -94,4 +94,5 @@ MODEL = Model(
         "learning_rate": {"type": "float", "low": 1e-4, "high": 1e-2, "log": True},
     },
     dimensions=(1, 2),
+    needs=NEEDS,
 )
