@@ -13,7 +13,7 @@ import psutil
 
 from benchmarks.journal_growth import write_study
 from optiresp import run_study
-from optiresp.study.session import Session
+from optiresp.study.run.session import Session
 from tests.study.servers import DaskCluster
 
 WORKERS = 2

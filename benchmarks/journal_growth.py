@@ -41,8 +41,8 @@ def trial_ends(results: Path) -> list[float]:
 
 def measure(trials: int) -> dict[str, float]:
     from optiresp import run_study
-    from optiresp.study.journal import Journal
-    from optiresp.study.session import Session
+    from optiresp.study.record.journal import Journal
+    from optiresp.study.run.session import Session
     from optiresp.study.tracking import Tracker
 
     spent: list[float] = []

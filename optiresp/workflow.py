@@ -9,15 +9,15 @@ from typing import Any
 from optiresp.data import describe
 from optiresp.errors import OptirespError
 from optiresp.study.executors import open_workers
-from optiresp.study.folder import holds_a_study, locked, move_aside
-from optiresp.study.jobs import RunFailed
-from optiresp.study.loading import load_study
-from optiresp.study.plan import make_plan
-from optiresp.study.preparation import add_features, load_data
+from optiresp.study.file.loading import load_study
+from optiresp.study.plan.planner import make_plan
+from optiresp.study.plan.preparation import add_features, load_data
 from optiresp.study.progress import Progress, duration, showing_progress
-from optiresp.study.record import read_results, write_record
-from optiresp.study.results import Results
-from optiresp.study.session import Session
+from optiresp.study.record.folder import holds_a_study, locked, move_aside
+from optiresp.study.record.reading import read_results, write_record
+from optiresp.study.record.results import Results
+from optiresp.study.run.jobs import RunFailed
+from optiresp.study.run.session import Session
 from optiresp.study.tracking import Tracker
 
 
@@ -112,7 +112,7 @@ def _run(session: Session, tracker: Tracker, progress: Progress) -> Results:
 
 
 def _export(session: Session, results: Results, progress: Progress) -> Path | None:
-    if results.kind != "classifier" or not session.prepared.file.study.export:
+    if not results.study_kind.has_data or not session.prepared.file.study.export:
         return None
     from optiresp.study.export import export_winner
 

@@ -27,7 +27,7 @@ def optiresp(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("OPTIRESP_DEBUG", raising=False)
     monkeypatch.setattr(signal, "signal", lambda *_: None)
     # The figures take longer than all the rest, and have tests of their own.
-    monkeypatch.setattr("optiresp.report.gallery.charts", lambda contents: ())
+    monkeypatch.setattr("optiresp.report.figures.gallery.charts", lambda contents: ())
 
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["optiresp", *map(str, arguments)])

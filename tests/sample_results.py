@@ -9,7 +9,7 @@ import pandas as pd
 from optiresp.evaluation.splits import outer_splits
 from optiresp.seeds import derive_seed
 from optiresp.study.method import Method
-from optiresp.study.results import Results
+from optiresp.study.record.results import Results
 
 SPACE = {
     "rate": {"type": "float", "low": 1e-4, "high": 0.1, "log": True},

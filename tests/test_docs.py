@@ -13,9 +13,9 @@ import pytest
 import typer
 
 from optiresp.cli.commands import app
-from optiresp.study.loading import load_study
-from optiresp.study.plan import make_plan
-from optiresp.study.schema import MethodEntry, Study
+from optiresp.study.file.loading import load_study
+from optiresp.study.file.schema import MethodEntry, Study
+from optiresp.study.plan.planner import make_plan
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

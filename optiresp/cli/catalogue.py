@@ -11,9 +11,9 @@ from optiresp.features import FEATURE_SETS
 from optiresp.models import MODELS
 from optiresp.registry import Registry
 from optiresp.search.optimisers import OPTIMISERS
+from optiresp.study.file.shipped import shipped_studies
+from optiresp.study.file.yaml_file import read_document
 from optiresp.study.method import SHORTCUTS
-from optiresp.study.shipped import shipped_studies
-from optiresp.study.yaml_file import read_document
 
 
 def _summaries(registry: Registry) -> dict[str, str]:

@@ -2,12 +2,12 @@
 
 from optiresp.data import describe
 from optiresp.errors import OptirespError
-from optiresp.study.estimate import estimate
 from optiresp.study.executors import open_workers
-from optiresp.study.loading import load_study
-from optiresp.study.plan import make_plan
-from optiresp.study.preparation import load_data
+from optiresp.study.file.loading import load_study
+from optiresp.study.plan.planner import make_plan
+from optiresp.study.plan.preparation import load_data
 from optiresp.study.progress import duration, showing_progress
+from optiresp.study.run.estimate import estimate
 
 
 def check_study(

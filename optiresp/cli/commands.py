@@ -14,7 +14,7 @@ from optiresp import __version__
 from optiresp.errors import InputError
 
 if TYPE_CHECKING:
-    from optiresp.study.results import Results
+    from optiresp.study.record.results import Results
 
 app = typer.Typer(
     help="Compare optimisers, features and classifiers of respiratory sounds, by a sound protocol.",
@@ -222,7 +222,7 @@ def _print_results(results: "Results") -> None:
 
 def _options_by_part(settings: list[str] | None, *parts: str) -> dict[str, dict[str, Any]]:
     """`--set data.task=binary` as in a study. A key with no such prefix is the last part's."""
-    from optiresp.study.overrides import assign, parse_setting
+    from optiresp.study.file.overrides import assign, parse_setting
 
     options: dict[str, dict[str, Any]] = {part: {} for part in parts}
     for key, value in map(parse_setting, settings or ()):

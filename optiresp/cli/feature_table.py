@@ -11,8 +11,8 @@ from optiresp import data
 from optiresp.errors import InputError
 from optiresp.spreadsheet import write_csv
 from optiresp.study.executors import open_workers
-from optiresp.study.extraction import extract
-from optiresp.study.inputs import Inputs
+from optiresp.study.plan.extraction import extract
+from optiresp.study.plan.inputs import Inputs
 from optiresp.study.progress import showing_progress
 
 

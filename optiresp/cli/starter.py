@@ -5,7 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from optiresp.errors import InputError
-from optiresp.study.json_schema import json_schema
+from optiresp.study.file.json_schema import json_schema
 
 _SCHEMA = "optiresp.schema.json"
 

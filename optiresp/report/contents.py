@@ -4,20 +4,22 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from optiresp.report import score_tables, search_tables
-from optiresp.report.comparison import (
+from optiresp.report.analysis.comparison import (
     Comparison,
     compare,
     compare_on_problems,
 )
-from optiresp.report.comparison_tables import pairs_table, ranks_table
-from optiresp.report.evidence import MARKS, Evidence
-from optiresp.report.measures import Measure
-from optiresp.report.sources import Sources, score_sources, sources_table
+from optiresp.report.analysis.evidence import MARKS, Evidence
+from optiresp.report.analysis.measures import Measure
 from optiresp.report.table import Number, Table
+from optiresp.report.tables import scores as score_tables
+from optiresp.report.tables import searches as search_tables
+from optiresp.report.tables.benchmarks import benchmark_tables
+from optiresp.report.tables.comparisons import pairs_table, ranks_table
+from optiresp.report.tables.sources import Sources, score_sources, sources_table
+from optiresp.study.file.views import TIMES, FigureSpec, TableSpec
 from optiresp.study.method import Method
-from optiresp.study.results import Results
-from optiresp.study.views import TIMES, FigureSpec, TableSpec
+from optiresp.study.record.results import Results
 
 MOST_FEATURED = 12
 _BUILDERS: dict[str, Callable[[Evidence, TableSpec, list[Method]], Table | None]] = {
@@ -30,6 +32,11 @@ _BUILDERS: dict[str, Callable[[Evidence, TableSpec, list[Method]], Table | None]
 
 
 class Contents:
+    """Like `pathlib.Path`, it gives the subclass that suits the study."""
+
+    def __new__(cls, results: Results) -> "Contents":
+        return super().__new__(BenchmarkContents if results.problems else cls)
+
     def __init__(self, results: Results) -> None:
         self.results = results
         self.evidence = Evidence(results)
@@ -64,8 +71,6 @@ class Contents:
 
     @cached_property
     def comparison(self) -> Comparison | None:
-        if self.results.kind == "benchmark":
-            return compare_on_problems(self.evidence)
         return compare(self.evidence, *self.headline)
 
     @cached_property
@@ -131,23 +136,9 @@ class Contents:
 
     def _tables(self, details: bool) -> Iterator[Table | None]:
         evidence, methods = self.evidence, self.results.methods
-        if self.results.kind == "benchmark":
-            from optiresp.report.benchmarks import benchmark_tables
-
-            yield from benchmark_tables(self.results)
-        else:
-            yield from map(self._table, self.table_specs)
-            yield from self._default_tables()
-        for spec, comparison in self.comparisons:
-            name = spec.name if spec else "comparison"
-            if spec:
-                yield _noted(ranks_table(comparison, name, spec.title, "results"), spec)
-            elif details:
-                yield ranks_table(comparison, name, "", "statistics")
-            if details:
-                yield pairs_table(comparison, f"{name}-pairs")
-        if self.results.kind == "benchmark":
-            return
+        yield from map(self._table, self.table_specs)
+        yield from self._default_tables()
+        yield from self._comparison_tables(details)
         if self.with_fronts:
             yield search_tables.pareto_table(evidence, self.with_fronts)
         if not evidence.classifier:
@@ -160,6 +151,16 @@ class Contents:
                 yield _detail(self._table(TableSpec(name="fitness", kind="fitness")))
             yield search_tables.features_table(evidence, methods)
             yield search_tables.settings_table(evidence, methods)
+
+    def _comparison_tables(self, details: bool) -> Iterator[Table | None]:
+        for spec, comparison in self.comparisons:
+            name = spec.name if spec else "comparison"
+            if spec:
+                yield _noted(ranks_table(comparison, name, spec.title, "results"), spec)
+            elif details:
+                yield ranks_table(comparison, name, "", "statistics")
+            if details:
+                yield pairs_table(comparison, f"{name}-pairs")
 
     def _table(self, spec: TableSpec) -> Table | None:
         methods = spec.select(self.results.methods)
@@ -196,6 +197,16 @@ class Contents:
 
     def titled(self, title: str) -> str:
         return title + " (synthetic data)" * self.evidence.synthetic
+
+
+class BenchmarkContents(Contents):
+    @cached_property
+    def comparison(self) -> Comparison | None:
+        return compare_on_problems(self.evidence)
+
+    def _tables(self, details: bool) -> Iterator[Table | None]:
+        yield from benchmark_tables(self.results)
+        yield from self._comparison_tables(details)
 
 
 def _is_twin(leaky: Method, sound: Method) -> bool:

@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from optiresp.report.analysis.evidence import BASELINE
 from optiresp.report.contents import Contents
-from optiresp.report.evidence import BASELINE
-from optiresp.report.finding import finding
-from optiresp.report.formats import as_frame, as_markdown, as_text, wrapped
-from optiresp.report.latex import as_latex
+from optiresp.report.rendering.latex import as_latex
+from optiresp.report.rendering.text import as_frame, as_markdown, as_text, wrapped
 from optiresp.report.table import Table
+from optiresp.report.words.finding import finding
 from optiresp.spreadsheet import write_csv
 from optiresp.storage import replacing
-from optiresp.study.results import Results
-from optiresp.study.scores import summary
+from optiresp.study.record.results import Results
+from optiresp.study.record.scores import summary
 
 _MOST_CONSOLE_ROWS = 40
 # Lists what the last report wrote, so that the next can clear it away and spare the user's files.
@@ -27,9 +27,9 @@ def write_tables(results: Results) -> None:
 
 def write_report(results: Results) -> None:
     """Write summary.csv, tables/, figures/ and report.html in the study's folder."""
-    from optiresp.report.chart import chart_style, save_chart
-    from optiresp.report.gallery import charts
-    from optiresp.report.page import Picture, render_page
+    from optiresp.report.figures.chart import chart_style, save_chart
+    from optiresp.report.figures.gallery import charts
+    from optiresp.report.rendering.page import Picture, render_page
 
     contents = Contents(results)
     tables = _write_tables(contents)

@@ -13,14 +13,14 @@ import yaml
 from optiresp.evaluation.metrics import METRICS
 from optiresp.registry import load_file
 from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, PIPELINES
-from optiresp.study.jobs import result_of
-from optiresp.study.journal import RunKey
+from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
-from optiresp.study.results import Results
-from optiresp.study.scores import summary
-from optiresp.study.scoring import Params, Training, collecting_notices, fit_winner
-from optiresp.study.session import Session
-from optiresp.study.stored import library_versions, plain
+from optiresp.study.record.journal import RunKey
+from optiresp.study.record.results import Results
+from optiresp.study.record.scores import summary
+from optiresp.study.record.stored import library_versions, plain
+from optiresp.study.run.jobs import result_of
+from optiresp.study.run.session import Session
 
 _METHOD_KEYS = ("name", "features", "sounds", "columns", "model")
 _DATA_KEYS = ("name", "digest", "items", "positive", "synthetic", "credit")

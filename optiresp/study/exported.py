@@ -21,9 +21,9 @@ from optiresp.data import Item
 from optiresp.errors import InputError, OptirespWarning
 from optiresp.registry import load_file
 from optiresp.study.executors import open_workers
-from optiresp.study.extraction import Progress, extract
-from optiresp.study.inputs import Inputs
-from optiresp.study.predictor import Predictor
+from optiresp.study.fitting.predictor import Predictor
+from optiresp.study.plan.extraction import Progress, extract
+from optiresp.study.plan.inputs import Inputs
 
 FORMAT_VERSION = 1
 DESCRIPTION = "model.json"

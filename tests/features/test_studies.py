@@ -5,10 +5,10 @@ from collections import Counter
 import pytest
 
 from optiresp.features import feature_set
-from optiresp.study.inputs import Inputs
-from optiresp.study.loading import load_study
-from optiresp.study.plan import make_plan
-from optiresp.study.views import axis_label
+from optiresp.study.file.loading import load_study
+from optiresp.study.file.views import axis_label
+from optiresp.study.plan.inputs import Inputs
+from optiresp.study.plan.planner import make_plan
 
 COEFFICIENTS = "Time Spectral S-CONT MFCC MFCC-D MFCC-D2 C-CQT C-ENS C-STFT TN"
 

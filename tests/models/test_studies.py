@@ -3,10 +3,10 @@
 import pytest
 
 from optiresp.models import get_model
-from optiresp.study.loading import load_study
+from optiresp.study.file.loading import load_study
+from optiresp.study.file.views import axis_label
 from optiresp.study.method import settings_of
-from optiresp.study.plan import make_plan
-from optiresp.study.views import axis_label
+from optiresp.study.plan.planner import make_plan
 
 
 def settings(method):

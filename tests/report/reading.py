@@ -1,8 +1,8 @@
 """Reading a report's tables and figures, without the cost of writing them."""
 
-from optiresp.report.chart import chart_style
 from optiresp.report.contents import Contents
-from optiresp.report.gallery import charts
+from optiresp.report.figures.chart import chart_style
+from optiresp.report.figures.gallery import charts
 
 HOSTILE = ("<script>alert(1)</script>", "=1+1", "a_b & 5%")
 

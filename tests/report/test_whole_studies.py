@@ -8,7 +8,7 @@ import yaml
 from optiresp import report, run_study
 from optiresp.errors import InputError
 from optiresp.report import console_text
-from optiresp.study.scores import summary
+from optiresp.study.record.scores import summary
 from tests.report.reading import cells, table
 
 

@@ -1,15 +1,15 @@
-"""Where tasks run: in subprocesses on this machine, or in the same subprocesses behind Dask."""
+"""Where calls run: in subprocesses on this machine, or in the same subprocesses behind Dask."""
 
 from importlib.util import find_spec
 
 from optiresp.errors import InputError
-from optiresp.study.executors.base import Shared, TaskTimedOut, WorkerDied, Workers
+from optiresp.study.executors.base import CallTimedOut, Shared, WorkerDied, Workers
 from optiresp.study.executors.local import LocalWorkers
 from optiresp.study.executors.worker import restart_clock
 
 __all__ = [
+    "CallTimedOut",
     "Shared",
-    "TaskTimedOut",
     "WorkerDied",
     "Workers",
     "open_workers",

@@ -1,7 +1,7 @@
 """Workers on a Dask cluster.
 
 Each Dask thread drives the same subprocess as a local run does, so results and time limits are
-alike in both, and a crashing task never takes a Dask worker down.
+alike in both, and a crashing call never takes a Dask worker down.
 """
 
 import asyncio
@@ -19,8 +19,8 @@ from distributed import KilledWorker
 
 from optiresp.addresses import redact
 from optiresp.errors import OptirespError, OptirespWarning
-from optiresp.study.executors import protocol
-from optiresp.study.executors.base import Shared, Task, Workers
+from optiresp.study.executors import messages
+from optiresp.study.executors.base import PackedCall, Shared, Workers
 from optiresp.study.executors.connection import connect
 from optiresp.study.executors.plugins import Caretaker, SessionPlugin, ValuePlugin, run_task
 
@@ -37,7 +37,7 @@ class ClusterWorkers(Workers):
         self._lock = threading.Lock()
         self._pending: set[Future[Any]] = set()
         self._held: set[str] = set()
-        self._users: Counter[str] = Counter()  # of each value: its handle and unfinished tasks
+        self._users: Counter[str] = Counter()  # of each value: its handle and unfinished calls
         self._closing = False
         self._client = connect(address)
         self._loop = self._client.loop.asyncio_loop
@@ -123,7 +123,7 @@ class ClusterWorkers(Workers):
                 del self._users[key]
                 asyncio.run_coroutine_threadsafe(forget(), self._loop)
 
-    def _start(self, task: Task) -> Future[Any]:
+    def _start(self, task: PackedCall) -> Future[Any]:
         def settle(future: Future[Any]) -> None:
             with self._lock:
                 self._pending.discard(future)
@@ -141,7 +141,7 @@ class ClusterWorkers(Workers):
         future.add_done_callback(settle)
         return future
 
-    async def _run(self, task: Task) -> Any:
+    async def _run(self, task: PackedCall) -> Any:
         for _ in range(_ATTEMPTS):
             if self._client.status != "running":
                 raise self._lost()
@@ -152,11 +152,11 @@ class ClusterWorkers(Workers):
             except (CancelledError, OSError):
                 raise self._lost() from None
             if reply is not None:
-                return protocol.unpack(reply)
+                return messages.unpack(reply)
             await asyncio.sleep(_PAUSE_SECONDS)
         # Not WorkerDied: the fault is the cluster's, and must not be recorded as a failed trial.
         raise OptirespError(
-            f"The Dask workers at {self._shown} keep closing before a task ends. Check their logs "
+            f"The Dask workers at {self._shown} keep closing before a call ends. Check their logs "
             "and their limits on time and memory, then run the same command again."
         )
 

@@ -4,13 +4,13 @@ import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from optiresp.study.executors import protocol
-from optiresp.study.executors.base import Shared, Task, Workers
+from optiresp.study.executors import messages
+from optiresp.study.executors.base import PackedCall, Shared, Workers
 from optiresp.study.executors.pool import Pool
 
 
 class LocalWorkers(Workers):
-    """A thread for each worker process; neither is started until a task needs it."""
+    """A thread for each worker process; neither is started until a call needs it."""
 
     def __init__(self, count: int) -> None:
         self._count = count
@@ -45,6 +45,6 @@ class LocalWorkers(Workers):
     def _holds(self, key: str) -> bool:
         return key in self._pool.held
 
-    def _start(self, task: Task) -> Future[Any]:
+    def _start(self, task: PackedCall) -> Future[Any]:
         values = {key: self._pool.held[key] for key in task.needs}
-        return self._threads.submit(lambda: protocol.unpack(self._pool.run(task, values)))
+        return self._threads.submit(lambda: messages.unpack(self._pool.run(task, values)))

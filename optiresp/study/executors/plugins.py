@@ -11,8 +11,8 @@ from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
 import optiresp
 from optiresp.errors import OptirespError
-from optiresp.study.executors import protocol
-from optiresp.study.executors.base import Task, TaskTimedOut, WorkerDied
+from optiresp.study.executors import messages
+from optiresp.study.executors.base import CallTimedOut, PackedCall, WorkerDied
 from optiresp.study.executors.pool import Pool
 
 
@@ -66,12 +66,12 @@ class Caretaker(SchedulerPlugin):
         scheduler.remove_plugin(self.name)
 
 
-def run_task(session: str, task: Task) -> bytes | None:
+def run_task(session: str, task: PackedCall) -> bytes | None:
     """The task's packed reply, or None if this Dask worker is closing and another must try."""
     try:
         pool = get_worker().plugins[session].pool
         return bytes(pool.run(task, {key: pool.held[key] for key in task.needs}))
-    except (TaskTimedOut, WorkerDied) as error:
-        return protocol.pack_error(error)
+    except (CallTimedOut, WorkerDied) as error:
+        return messages.pack_error(error)
     except (KeyError, OptirespError):
         return None

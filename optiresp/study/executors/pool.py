@@ -11,11 +11,11 @@ from contextlib import suppress
 from typing import IO, cast
 
 from optiresp.errors import OptirespError
-from optiresp.study.executors import protocol
-from optiresp.study.executors.base import Task, TaskTimedOut, WorkerDied
+from optiresp.study.executors import messages
+from optiresp.study.executors.base import CallTimedOut, PackedCall, WorkerDied
 from optiresp.study.executors.tether import Tethered
 
-# What a task with a time limit may spend on imports and set-up, before it restarts its clock.
+# What a call with a time limit may spend on imports and set-up, before it restarts its clock.
 SET_UP_SECONDS = 600.0
 ATTEMPTS = 3
 _EXIT_SECONDS = 2.0
@@ -58,22 +58,24 @@ class _Process:
         self._has: set[str] = set()
         self.overran: float | None = None  # the limit that it was killed for passing
 
-    def run(self, task: Task, values: Mapping[str, bytes], held: Mapping[str, bytes]) -> bytes:
-        """The task's reply; EOFError or OSError if the process died or was killed."""
+    def run(
+        self, task: PackedCall, values: Mapping[str, bytes], held: Mapping[str, bytes]
+    ) -> bytes:
+        """The call's reply; EOFError or OSError if the process died or was killed."""
         while not self._greeted:
             line = self._replies.readline()
             if not line:
                 raise EOFError
-            self._greeted = line.endswith(protocol.GREETING)
+            self._greeted = line.endswith(messages.GREETING)
         added = {key: value for key, value in values.items() if key not in self._has}
         released = {key for key in self._has if key not in held and key not in values}
         self._has.symmetric_difference_update({*added, *released})
         request = (task.call, task.seconds is not None, added, released)
-        protocol.send(self._requests, pickle.dumps(request))
+        messages.send(self._requests, pickle.dumps(request))
         if task.seconds is None:
-            return protocol.receive(self._replies)
+            return messages.receive(self._replies)
         reply = self._receive_within(SET_UP_SECONDS + task.seconds)
-        while reply == protocol.CLOCK:
+        while reply == messages.CLOCK:
             reply = self._receive_within(task.seconds)
         return reply
 
@@ -87,7 +89,7 @@ class _Process:
         timer.daemon = True
         timer.start()
         try:
-            return protocol.receive(self._replies)
+            return messages.receive(self._replies)
         finally:
             timer.cancel()
             timer.join()
@@ -97,7 +99,7 @@ class _Process:
         return self.overran is None and self.child.process.poll() is None
 
     def dismiss(self) -> None:
-        """Ask it to leave of its own accord, so that files which a task left open are flushed."""
+        """Ask it to leave of its own accord, so that files which a call left open are flushed."""
         with suppress(OSError):
             self._requests.close()
 
@@ -125,8 +127,8 @@ class Pool:
         self._lock = threading.Lock()
         self._closed = False
 
-    def run(self, task: Task, values: Mapping[str, bytes]) -> bytes:
-        """Run `task`, whose shared values are `values`, and return its packed reply."""
+    def run(self, task: PackedCall, values: Mapping[str, bytes]) -> bytes:
+        """Run `call`, whose shared values are `values`, and return its packed reply."""
         for _ in range(ATTEMPTS):
             process = self._take()
             try:
@@ -136,7 +138,7 @@ class Pool:
                     self._busy.discard(process)
                 status = process.close()
                 if process.overran is not None:
-                    raise TaskTimedOut(f"it was stopped after {process.overran:g} s") from None
+                    raise CallTimedOut(f"it was stopped after {process.overran:g} s") from None
             else:
                 self._give_back(process)
                 return reply
@@ -145,7 +147,7 @@ class Pool:
 
     def _check_open(self) -> None:
         if self._closed:
-            raise OptirespError("The workers were shut down before the task finished.")
+            raise OptirespError("The workers were shut down before the call finished.")
 
     def _take(self) -> _Process:
         with self._lock:

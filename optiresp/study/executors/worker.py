@@ -1,4 +1,4 @@
-"""The inside of a worker process: read a task, run it, reply, until the pipe closes."""
+"""The inside of a worker process: read a call, run it, reply, until the pipe closes."""
 
 import os
 import pickle
@@ -7,21 +7,21 @@ from typing import IO, Any
 
 import cloudpickle
 
-from optiresp.study.executors import protocol
+from optiresp.study.executors import messages
 from optiresp.study.executors.base import Shared
 
-# The pipe to the driver, while a task with a time limit is running.
+# The pipe to the driver, while a call with a time limit is running.
 _timed_by: IO[bytes] | None = None
 
 
 def restart_clock() -> None:
-    """Count the running task's time limit from now. Outside such a task, it does nothing."""
+    """Count the running call's time limit from now. Outside such a call, it does nothing."""
     if _timed_by is not None:
-        protocol.send(_timed_by, protocol.CLOCK)
+        messages.send(_timed_by, messages.CLOCK)
 
 
 class _SharedValues:
-    """Each is unpickled on first use, so that a failure to load is that task's own error."""
+    """Each is unpickled on first use, so that a failure to load is that call's own error."""
 
     def __init__(self) -> None:
         self._pickled: dict[str, bytes] = {}
@@ -43,7 +43,7 @@ class _SharedValues:
 
 
 def _take_pipes() -> tuple[IO[bytes], IO[bytes]]:
-    """Move the pipes off stdin and stdout, where a task's own input or print would meet them."""
+    """Move the pipes off stdin and stdout, where a call's own input or print would meet them."""
     sys.stdout.flush()
     requests, replies = os.dup(0), os.dup(1)
     nothing = os.open(os.devnull, os.O_RDWR)
@@ -69,7 +69,7 @@ def _run(call: bytes, shared: _SharedValues) -> bytes:
         named = {name: shared.resolve(value) for name, value in kwargs.items()}
         return cloudpickle.dumps(function(*map(shared.resolve, args), **named))
     except BaseException as error:
-        return protocol.pack_error(error)
+        return messages.pack_error(error)
 
 
 def serve() -> None:
@@ -77,16 +77,16 @@ def serve() -> None:
     requests, replies = _take_pipes()
     shared = _SharedValues()
     try:
-        replies.write(protocol.GREETING)
+        replies.write(messages.GREETING)
         replies.flush()
         while True:
-            call, timed, added, released = pickle.loads(protocol.receive(requests))
+            call, timed, added, released = pickle.loads(messages.receive(requests))
             shared.update(added, released)
             del added
             _timed_by = replies if timed else None
             reply = _run(call, shared)
             _timed_by = None
-            protocol.send(replies, reply)
+            messages.send(replies, reply)
     except EOFError:
         return
     except OSError:

@@ -5,7 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from optiresp.study.method import Method
-from optiresp.study.results import Results
+from optiresp.study.record.results import Results
 from optiresp.study.tracking.entries import (
     COLOUR_TAG,
     CURVE,

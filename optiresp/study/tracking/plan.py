@@ -13,8 +13,8 @@ import pandas as pd
 
 from optiresp.spreadsheet import write_csv
 from optiresp.study.method import Method
-from optiresp.study.results import Results
-from optiresp.study.scores import RUN, fold_scores, summary
+from optiresp.study.record.results import Results
+from optiresp.study.record.scores import RUN, fold_scores, summary
 from optiresp.study.tracking import labels
 from optiresp.study.tracking.curves import Curve, History, best_so_far, corners, steps_within
 from optiresp.study.tracking.entries import (

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from optiresp.addresses import redact
 from optiresp.errors import InputError, OptirespWarning
-from optiresp.study.results import Results
+from optiresp.study.record.results import Results
 from optiresp.study.tracking import labels, store
 from optiresp.study.tracking.entries import NAME_LENGTH, as_text, digest
 from optiresp.study.tracking.plan import plan_runs

@@ -8,7 +8,7 @@ import time
 import psutil
 import pytest
 
-from optiresp.study.executors import TaskTimedOut, WorkerDied, open_workers, pool, restart_clock
+from optiresp.study.executors import CallTimedOut, WorkerDied, open_workers, pool, restart_clock
 from tests.study.servers import has_ended, wait_until
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX processes")
@@ -83,7 +83,7 @@ def test_ctrl_c_reaches_only_the_coordinator(tmp_path):
 def test_set_up_has_a_bound_of_its_own(monkeypatch):
     monkeypatch.setattr(pool, "SET_UP_SECONDS", 0.1)
     restart_clock()  # harmless outside a worker
-    with open_workers(workers=1) as workers, pytest.raises(TaskTimedOut):
+    with open_workers(workers=1) as workers, pytest.raises(CallTimedOut):
         workers.submit_limited(0.1, time.sleep, 600).result()
 
 

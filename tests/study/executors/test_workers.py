@@ -14,7 +14,7 @@ from concurrent.futures import Future, wait
 import pytest
 
 from optiresp.errors import InputError, OptirespError
-from optiresp.study.executors import TaskTimedOut, WorkerDied, open_workers, restart_clock
+from optiresp.study.executors import CallTimedOut, WorkerDied, open_workers, restart_clock
 from tests.study.servers import dask_cluster, has_ended, wait_until  # noqa: F401
 
 
@@ -114,7 +114,7 @@ def test_a_hung_task_is_killed_and_its_successor_gets_shared_values(workers, tmp
         sum(range(10**15))  # C code that never lets go of the interpreter
 
     handle = workers.share("abc")
-    with pytest.raises(TaskTimedOut, match=r"0\.1 s"):
+    with pytest.raises(CallTimedOut, match=r"0\.1 s"):
         workers.submit_limited(0.1, hang, handle).result()
     assert has_ended(int((tmp_path / "pid").read_text()))
     assert list(workers.map(len, [handle] * 4)) == [3] * 4

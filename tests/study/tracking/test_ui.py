@@ -1,4 +1,4 @@
-"""What `optiresp ui` refuses. The browser test is in tests/survival/test_whole.py."""
+"""What `optiresp ui` refuses. The browser test is in tests/study/run/test_whole.py."""
 
 import os
 import socket

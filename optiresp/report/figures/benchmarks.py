@@ -1,0 +1,113 @@
+"""A benchmark study's figures: ECDF curves, convergence and origin bias."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullLocator
+
+from optiresp.report.analysis.benchmark_errors import BIAS_LIMIT, SOLVED, Errors
+from optiresp.report.figures.chart import (
+    COLOURS,
+    GREY,
+    Chart,
+    add_legend,
+    line_style,
+    panels,
+    short,
+)
+from optiresp.study.record.results import Results
+
+# COCO's own: five to each power of ten.
+FIXED_TARGETS = np.logspace(2, -8, 51)
+
+
+def benchmark_figures(results: Results) -> Iterator[Chart]:
+    errors = Errors(results)
+    if errors.shift_ratios:
+        yield origin_bias_chart(errors)
+    if errors.problems:
+        yield ecdf_chart(errors)
+        yield relative_ecdf_chart(errors)
+    for suite in errors.suites:
+        yield convergence_chart(errors, suite)
+
+
+def ecdf_chart(errors: Errors) -> Chart:
+    targets = f"{len(FIXED_TARGETS)} errors from {FIXED_TARGETS[0]:g} to {SOLVED:g}, as in COCO."
+    return _ecdf(errors, "ecdf", "fixed", targets, lambda place: FIXED_TARGETS)
+
+
+def relative_ecdf_chart(errors: Errors) -> Chart:
+    """A small budget reaches few of the fixed targets; these span what was reached."""
+
+    def targets(place: int) -> np.ndarray:
+        first = np.nanmedian(errors.progress[:, place, :, 0])
+        least = np.nanmin(errors.final[:, place])
+        return np.geomspace(max(first, SOLVED), max(least, SOLVED), len(FIXED_TARGETS))
+
+    words = (
+        "spaced evenly in logarithm from a problem's median first error to the least that any "
+        "run found, so they depend on which optimisers take part."
+    )
+    return _ecdf(errors, "ecdf-relative", "relative", words, targets)
+
+
+def _ecdf(
+    errors: Errors, name: str, kind: str, words: str, targets: Callable[[int], np.ndarray]
+) -> Chart:
+    size = (5.0, 3.6) if len(errors.suites) == 1 else (3.4, 2.8)
+    figure, panel_list = panels(len(errors.suites), across=2, size=size)
+    for axes, (suite, places) in zip(panel_list, errors.suites.items(), strict=True):
+        _draw(axes, errors, errors.ecdf(places, np.array([targets(place) for place in places])))
+        axes.set(title=suite, xlabel="Evaluations", ylabel="Share of targets reached")
+        axes.set_ylim(bottom=0)
+    add_legend(figure, panel_list[0].lines, errors.names)
+    caption = f"Over every problem and run; higher is better. The targets are {words}"
+    return Chart(name, f"ECDF of the evaluations to reach {kind} targets", figure, caption)
+
+
+def convergence_chart(errors: Errors, suite: str) -> Chart:
+    functions = errors.functions(suite)
+    figure, panel_list = panels(len(functions), across=4, size=(2.1, 1.7))
+    for axes, (function, places) in zip(panel_list, functions.items(), strict=True):
+        _draw(axes, errors, np.nanmedian(errors.progress[:, places], axis=(1, 2)).clip(SOLVED))
+        axes.set(title=function, xlabel="Evaluations", yscale="log")
+        low, high = axes.get_ylim()
+        # Whole powers of ten, so that even a short range has ticks.
+        axes.set_ylim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
+        axes.yaxis.set_major_locator(LogLocator(numticks=4))
+        axes.yaxis.set_minor_locator(NullLocator())
+    for axes in panel_list[::4]:
+        axes.set_ylabel("Error")
+    add_legend(figure, panel_list[0].lines, errors.names)
+    caption = f"The median of the least error so far, floored at {SOLVED:g}."
+    return Chart(f"convergence-{suite.replace(' ', '-')}", f"Convergence: {suite}", figure, caption)
+
+
+def origin_bias_chart(errors: Errors) -> Chart:
+    rows = np.arange(len(errors.names))
+    figure, (axes,) = panels(size=(6.4, 1.0 + 0.28 * len(rows)))
+    for ratios in errors.shift_ratios.values():
+        axes.plot(ratios, rows, "|", color=GREY, markersize=7)
+    axes.plot(errors.bias, rows, "o", color=COLOURS[0], markersize=7)
+    axes.axvline(BIAS_LIMIT, color=COLOURS[1], linestyle="--", linewidth=1)
+    axes.set(xscale="log", xlabel="Error when shifted / error when not")
+    axes.set_yticks(rows, [short(name) for name in errors.names])
+    axes.set_ylim(len(rows) - 0.5, -0.5)
+    axes.grid(axis="x")
+    caption = (
+        "A stroke is a function, and a dot their geometric mean. A dot to the right of the dashed "
+        f"line, at {BIAS_LIMIT}, marks a biased optimiser."
+    )
+    return Chart("origin-bias", "Bias towards the origin", figure, caption)
+
+
+def _draw(axes: Axes, errors: Errors, curves: np.ndarray) -> None:
+    """A line for each optimiser, which ends where its budget does."""
+    for place, (method, curve) in enumerate(zip(errors.methods, curves, strict=True)):
+        end = np.searchsorted(errors.counts, method.evaluations) + 1
+        axes.plot(errors.counts[:end], curve[:end], **line_style(place, marker=end == 1))
+    axes.set_xscale("log")
+    axes.xaxis.set_minor_locator(NullLocator())
+    axes.grid(axis="y")

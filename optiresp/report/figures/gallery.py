@@ -1,0 +1,87 @@
+"""A study's figures: those that its file asks for, then the standard ones."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import singledispatch
+
+from optiresp.report.analysis.evidence import Evidence, leak_notes
+from optiresp.report.contents import BenchmarkContents, Contents
+from optiresp.report.figures import scores as score_charts
+from optiresp.report.figures import searches as search_charts
+from optiresp.report.figures.benchmarks import benchmark_figures
+from optiresp.report.figures.chart import Chart
+from optiresp.report.figures.ranks import ranks_chart
+from optiresp.study.file.views import FigureSpec
+from optiresp.study.method import Method
+
+# Each kind's builder, and the most methods that it can show and stay readable.
+_KINDS: dict[str, tuple[Callable[[Evidence, FigureSpec, list[Method]], Chart | None], int]] = {
+    "lines": (score_charts.lines_chart, 10**6),
+    "heatmap": (score_charts.heatmap_chart, 10**6),
+    "convergence": (search_charts.convergence_chart, 14),
+    "spread": (score_charts.spread_chart, 40),
+    "roc": (score_charts.curves_chart, 14),
+    "pr": (score_charts.curves_chart, 14),
+    "confusion": (score_charts.confusion_chart, 12),
+}
+
+
+def charts(contents: Contents) -> Iterator[tuple[Chart, list[str]]]:
+    """Each figure in turn, with the notes on any leaky methods in it. Call within chart_style."""
+    taken = set()
+    for chart, methods in _charts(contents):
+        if chart is not None and chart.name.lower() not in taken:
+            taken.add(chart.name.lower())
+            yield replace(chart, title=contents.titled(chart.title)), leak_notes(methods)
+
+
+_Drawn = Iterator[tuple[Chart | None, Sequence[Method]]]
+
+
+def _ranks_charts(contents: Contents) -> _Drawn:
+    for table, comparison in contents.comparisons:
+        yield ranks_chart(comparison, f"{table.name}-ranks" if table else "ranks"), []
+
+
+@singledispatch
+def _charts(contents: Contents) -> _Drawn:
+    results, evidence = contents.results, contents.evidence
+    for spec in contents.figure_specs:
+        yield _chart(contents, spec, spec.select(results.methods))
+    declared = {spec.name.lower() for spec in contents.figure_specs}
+    for kind in ["convergence", "spread", *["roc", "pr", "confusion"] * evidence.classifier]:
+        if kind not in declared:
+            metric = contents.headline[1].name if kind == "spread" else None
+            spec = FigureSpec.model_validate({"name": kind, "kind": kind, "metric": metric})
+            methods = contents.tuned if kind == "convergence" else contents.candidates
+            yield _chart(contents, spec, methods)
+    yield from _ranks_charts(contents)
+    if several := contents.few(contents.with_fronts):
+        yield search_charts.pareto_chart(evidence, several), several
+    # What a leaky search chose would muddy these, unless there is nothing else.
+    sound = [method for method in contents.candidates if not method.leaks] or contents.candidates
+    yield search_charts.weights_chart(evidence, sound), sound
+    if tuned := contents.few([m for m in contents.tuned if not m.leaks] or contents.tuned):
+        yield search_charts.importance_chart(evidence, tuned), tuned
+        yield search_charts.diagnostics_chart(evidence, tuned), tuned
+
+
+@_charts.register
+def _benchmark_charts(contents: BenchmarkContents) -> _Drawn:
+    yield from ((chart, []) for chart in benchmark_figures(contents.results))
+    yield from _ranks_charts(contents)
+
+
+def _chart(
+    contents: Contents, spec: FigureSpec, methods: list[Method]
+) -> tuple[Chart | None, list[Method]]:
+    evidence, (build, most) = contents.evidence, _KINDS[spec.kind]
+    ready = evidence.searched(methods) if spec.kind == "convergence" else evidence.started(methods)
+    shown = contents.few(ready, most)
+    chart = build(evidence, spec, shown) if shown else None
+    if chart is None:
+        return None, []
+    words = contents.headline[1].words
+    cut = f"The {len(shown)} of {len(ready)} methods with the best mean {words} are drawn."
+    caption = [spec.note, chart.caption, cut * (len(shown) < len(ready))]
+    return replace(chart, caption=" ".join(filter(None, caption))), shown

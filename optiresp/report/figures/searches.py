@@ -1,0 +1,194 @@
+"""Figures of the searches: convergence, Pareto fronts, features chosen and what mattered."""
+
+import warnings
+from collections.abc import Sequence
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from optiresp.report.analysis.evidence import Evidence, label_of
+from optiresp.report.analysis.measures import counted, listed
+from optiresp.report.figures.chart import (
+    COLOURS,
+    SMALL,
+    Chart,
+    add_legend,
+    line_style,
+    panels,
+    short,
+)
+from optiresp.report.figures.importance import importance
+from optiresp.report.figures.scores import spans_decades
+from optiresp.report.tables.searches import chosen_columns, fronts, objective_columns
+from optiresp.study.file.views import FigureSpec
+from optiresp.study.method import Method
+
+_MOST_POINTS = 300
+_MOST_BARS = 20
+
+
+def best_so_far(evidence: Evidence, method: Method) -> tuple[np.ndarray, np.ndarray]:
+    """Evaluation counts, and each run's best value by then (runs, counts); NaN before any.
+
+    A run that stopped early keeps its last value. Runs under way count only if none has finished.
+    """
+    trials = evidence.trials(method)
+    runs = trials["repeat"].to_numpy(int) * method.folds + trials["fold"].to_numpy(int)
+    numbers, values = trials["number"].to_numpy(int), trials["value"].to_numpy(float)
+    finished = set(evidence.entries[method.name].runs)
+    keep_best = np.fmin if method.directions[0] == "minimise" else np.fmax
+    counts = np.unique(np.linspace(1, numbers.max() + 1, _MOST_POINTS).round().astype(int))
+    curves = []
+    for run, at in pd.Series(runs).groupby(runs).indices.items():
+        if run in finished or not finished:
+            found = np.where(np.isfinite(values[at]), values[at], np.nan)
+            best = np.append(np.nan, keep_best.accumulate(found))
+            curves.append(best[np.searchsorted(numbers[at], counts)])
+    return counts, np.array(curves).reshape(-1, len(counts))
+
+
+def convergence_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> Chart | None:
+    by_objective: dict[str, list[int]] = {}
+    for place, method in enumerate(methods):
+        by_objective.setdefault(method.objectives[0], []).append(place)
+    size = (5.6, 3.8) if len(by_objective) == 1 else (4.0, 3.2)
+    figure, panel_list = panels(len(by_objective), across=2, size=size)
+    handles, labels = [], []
+    for axes, (objective, places) in zip(panel_list, by_objective.items(), strict=True):
+        drawn = [np.empty(0)]
+        for place in places:
+            counts, curves = best_so_far(evidence, methods[place])
+            curves = curves[~np.isnan(curves).all(axis=1)]
+            if not len(curves):
+                continue
+            # Undefined until every run has a value, so that the curve never gets worse.
+            low, middle, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0)
+            style = line_style(place, marker=len(counts) == 1)
+            handles += axes.step(counts, middle, where="post", **style)
+            shade = {"color": style["color"], "alpha": 0.18 if len(places) < 5 else 0.08}
+            axes.fill_between(counts, low, high, step="post", linewidth=0, **shade)
+            labels.append(label_of(methods[place]))
+            drawn += [low, high]
+        if spans_decades(np.concatenate(drawn)):
+            axes.set_yscale("log")
+        axes.set(xlabel="Evaluations", ylabel=short(f"Best so far: {objective}", 50))
+        axes.locator_params(axis="x", integer=True)
+        axes.grid(axis="y")
+    if not handles:
+        return None
+    add_legend(figure, handles, labels)
+    caption = f"The median over {evidence.unit}s, with a band between the quartiles."
+    if evidence.classifier:
+        caption += " This is the validation fitness that a search chose by, not a held-out score."
+    return Chart(spec.name, spec.title or "Convergence", figure, caption)
+
+
+def diagnostics_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
+    """What an optimiser recorded about itself in each iteration, such as MCMBO's K."""
+    traces: dict[str, list[list[float]]] = {}
+    for method in methods:
+        for details in evidence.runs(method).get("details", []):
+            for name, values in (details or {}).get("diagnostics", {}).items():
+                if len(values) > 1:
+                    traces.setdefault(f"{label_of(method)}: {name}", []).append(values)
+    if not traces:
+        return None
+    titles = list(traces)[:6]
+    figure, panel_list = panels(len(titles), size=(4.0 if len(titles) < 3 else 2.8, 2.6))
+    for axes, title in zip(panel_list, titles, strict=True):
+        for values in traces[title][:25]:
+            axes.plot(np.arange(len(values)) + 1, values, color=COLOURS[0], alpha=0.6, linewidth=1)
+        axes.set(title=short(title), xlabel="Iteration")
+        axes.locator_params(axis="x", integer=True)
+    caption = (
+        f"What the optimisers recorded in each iteration, with a line for each {evidence.unit}."
+    )
+    return Chart("diagnostics", "Inside the optimisers", figure, caption)
+
+
+def pareto_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
+    """`methods` share their objectives."""
+    found = [(m, parts) for m in methods if (parts := fronts(evidence, m))]
+    if not found:
+        return None
+    names, columns = methods[0].objectives, objective_columns(methods[0])
+    pairs = list(combinations(range(len(columns)), 2))[:6]
+    figure, panel_list = panels(len(pairs), size=(5.2, 3.8) if len(pairs) == 1 else (3.0, 2.8))
+    for axes, (up, across) in zip(panel_list, pairs, strict=True):
+        handles = []
+        for place, (method, parts) in enumerate(found):
+            style = line_style(place, marker=True)
+            style["linewidth"] = 0.9 if len(pairs) == 1 else 0
+            # A row of NaN lifts the pen between one front and the next.
+            points = np.vstack([r for p in parts for r in (p[columns], [np.nan] * len(columns))])
+            # With two objectives, the steps bound the region that the front dominates.
+            style["drawstyle"] = "steps-pre" if method.directions[0] == "minimise" else "steps-post"
+            handles += axes.plot(points[:, across], points[:, up], **style)
+        axes.set_xlabel(short(f"{names[across]} ({methods[0].directions[across]})"))
+        axes.set_ylabel(short(f"{names[up]} ({methods[0].directions[up]})"))
+        if np.nanmax(points[:, across] % 1) == 0:  # a count, such as that of the columns
+            axes.locator_params(axis="x", integer=True)
+        axes.grid()
+    add_legend(figure, handles, [label_of(method) for method, _ in found])
+    caption = "Each method's non-dominated trials, over all repeats."
+    if evidence.classifier:
+        caption = "The non-dominated trials of each fold's search, by their validation scores."
+    return Chart("pareto", "Pareto front", figure, caption)
+
+
+def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
+    chosen = chosen_columns(evidence, methods)
+    if chosen.empty:
+        return None
+    runs = chosen["run"].nunique()
+    tally = chosen.groupby("feature", sort=False)["weight"].agg(["size", "mean"])
+    top = tally.sort_values(["size", "mean"], ascending=False, kind="stable").head(_MOST_BARS)
+    weighted = bool((chosen["weight"] != 1).any())
+    figure, panel_list = panels(1 + weighted, size=(3.6 if weighted else 5.4, 1 + 0.2 * len(top)))
+    bars, rows = panel_list[0], np.arange(len(top))
+    bars.barh(rows, top["size"], color=COLOURS[0])
+    bars.set_yticks(rows, [short(name) for name in top.index], fontsize=SMALL)
+    bars.locator_params(axis="x", integer=True)
+    bars.set_xlabel(f"Times chosen, in {counted(runs, 'selection')}")
+    title = "Features chosen"
+    caption = (
+        f"The {len(top)} most often chosen of the {counted(len(tally), 'feature')} used by "
+        f"{listed(list(chosen['method'].unique()))}."
+    )
+    if weighted:
+        dots, each = panel_list[1], chosen[chosen["feature"].isin(top.index)]
+        at = top.index.get_indexer(each["feature"])
+        dots.plot(each["weight"], at, "o", color=COLOURS[0], alpha=0.45, markeredgewidth=0)
+        dots.plot(top["mean"], rows, "k|", markersize=9, markeredgewidth=1.6)
+        dots.set(xlabel="Weight", yticks=[])
+        title += " and their weights"
+        caption += " A dot for each weight, and a bar at the mean."
+    for axes in panel_list:
+        axes.set_ylim(len(top) - 0.4, -0.6)
+        axes.grid(axis="x")
+    return Chart("weights", title, figure, caption)
+
+
+def importance_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
+    """For the methods that search the same space as the first one."""
+    aim = (methods[0].space, methods[0].model, methods[0].objectives)
+    alike = [m for m in methods if (m.space, m.model, m.objectives) == aim]
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # with few trials, some are in every tree's sample
+        found = importance(pd.concat([evidence.trials(method) for method in alike]), methods[0])
+    if found is None:
+        return None
+    top = found.shares.head(_MOST_BARS)
+    figure, (axes,) = panels(size=(6.4, 1.0 + 0.2 * len(top)))
+    axes.barh(range(len(top)), 100 * top, color=COLOURS[0])
+    axes.set_yticks(range(len(top)), [short(name) for name in top.index], fontsize=SMALL)
+    axes.set(xlabel="Share of the explained variation (%)", ylim=(len(top) - 0.4, -0.6))
+    axes.grid(axis="x")
+    caption = (
+        f"From a forest fitted to {counted(found.trials, 'trial')} of "
+        f"{listed([label_of(method) for method in alike])}. It predicts "
+        f"{max(found.explained, 0):.0%} of the variation in the rank of trials that it did not see"
+        f"{', so these shares are mostly noise' * (found.explained < 0.2)}."
+    )
+    return Chart("importance", "Parameter importance", figure, caption)

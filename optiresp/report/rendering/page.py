@@ -1,0 +1,83 @@
+"""report.html: one file, with no script, that asks the network for nothing."""
+
+from base64 import b64encode
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from optiresp.report.contents import Contents
+from optiresp.report.rendering.text import is_claim
+from optiresp.report.table import Table, cell_text
+from optiresp.report.words.finding import finding
+from optiresp.report.words.methods import methods_paragraph
+from optiresp.study.record.results import Results
+
+_MOST_ROWS = 150
+_MOST_SOURCES = 20
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A saved figure."""
+
+    name: str
+    title: str
+    caption: str
+    inches: float  # its width
+    png: bytes
+
+    @property
+    def address(self) -> str:
+        return f"data:image/png;base64,{b64encode(self.png).decode()}"
+
+
+def render_page(contents: Contents, tables: Sequence[Table], pictures: Sequence[Picture]) -> str:
+    results = contents.results
+    environment = Environment(
+        loader=PackageLoader("optiresp.report.rendering", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["cell"] = cell_text
+    environment.tests["claim"] = is_claim
+    return environment.get_template("page.html").render(
+        name=results.name,
+        description=results.settings.get("description") or "",
+        finding=finding(contents),
+        caveats=contents.evidence.caveats,
+        notices=contents.evidence.notices,
+        data=_audit(results),
+        tables=tables,
+        pictures=pictures,
+        methods=methods_paragraph(contents),
+        most_rows=_MOST_ROWS,
+    )
+
+
+def _audit(results: Results) -> dict[str, Any] | None:
+    data = results.data
+    if not data:
+        return None
+    counts = pd.DataFrame([data["classes"]], index=["All"])[results.classes]
+    if results.items["source"].nunique() > 1:
+        sources = results.items["source"].replace("", "unknown")
+        by_source = pd.crosstab(sources, results.items["label"])
+        largest = by_source.sum(axis=1).nlargest(_MOST_SOURCES).index
+        by_source = by_source.reindex(index=largest, columns=results.classes, fill_value=0)
+        counts = pd.concat([by_source, counts])
+    rows = [[str(source), *row, sum(row)] for source, *row in counts.itertuples()]
+    left_out = [[str(entry["file"]), str(entry["reason"])] for entry in data.get("left_out", [])]
+    return {
+        "name": data.get("name", ""),
+        "synthetic": bool(data.get("synthetic")),
+        "sizes": {key: data[key] for key in ("items", "recordings", "subjects") if data.get(key)},
+        "credit": data.get("credit") or "",
+        "warnings": data.get("warnings", []),
+        "classes": Table("", "Items by class", ["Source", *results.classes, "Total"], rows),
+        "left_out": Table("", "Left out", ["File", "Reason"], list(map(list, left_out))),
+    }

@@ -1,0 +1,1 @@
+"""A report's tables, a file for each subject."""

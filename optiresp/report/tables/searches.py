@@ -1,0 +1,211 @@
+"""Tables of the searches themselves: final fitness, the settings found and Pareto fronts."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from optiresp.evaluation.metrics import METRICS
+from optiresp.report.analysis.evidence import (
+    NOT_RUN,
+    Entry,
+    Evidence,
+    budget_of,
+    label_of,
+    leak_notes,
+)
+from optiresp.report.analysis.measures import counted, mean_and_spread, measure
+from optiresp.report.table import Cell, Number, Table
+from optiresp.report.tables.grid import Line, by_method
+from optiresp.study.file.views import FITNESS_STATISTICS, TableSpec
+from optiresp.study.method import Method
+from optiresp.study.record.scores import RUN
+
+_NOT_VARIABLES = {*RUN, "number", "status", "value", "seconds", "reason"}
+_LONGEST_VECTOR = 30
+
+
+def fitness_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> Table | None:
+    methods = [method for method in methods if method.optimiser]
+    if not methods:
+        return None
+    entries = [evidence.entries[method.name] for method in methods]
+    baselines = evidence.baselines(methods)[:1] if methods[0].metrics[0] in METRICS else []
+    finals = [entry.values["best_value"] for entry in entries] + list(map(_fitness, baselines))
+    columns = [
+        _statistics(values, entry.method.directions[0])
+        for values, entry in zip(finals, entries + baselines, strict=True)
+    ]
+    lines = [
+        Line(key, "SD" if key == "sd" else key.title(), [column[place] for column in columns])
+        for place, key in enumerate(FITNESS_STATISTICS)
+    ]
+    lines.append(Line("", "Runs", [len(entry.runs) for entry in entries]))
+    statuses = [evidence.trials(method)["status"].value_counts() for method in methods]
+    for status in ("failed", "timed_out", "pruned", "infeasible"):
+        if any(counts := [int(tally.get(status, 0)) for tally in statuses]):
+            lines.append(Line("", f"{status.replace('_', ' ').capitalize()} trials", list(counts)))
+    aims = {
+        (m.objectives[0], "lower" if m.directions[0] == "minimise" else "higher") for m in methods
+    }
+    meaning = " or ".join(f"{what} ({way} is better)" for what, way in sorted(aims))
+    notes = [f"The best {meaning} that each search reached; {budget_of(methods)}."]
+    if evidence.classifier:
+        notes.append(
+            "Searches are scored on the validation rows that they chose by, so this flatters "
+            "them. The baseline is scored on the held-out folds."
+        )
+    spec = spec.model_copy(update={"title": spec.title or measure("best_value", methods[0]).label})
+    return by_method(spec, "Statistic", methods, baselines, lines, notes + leak_notes(methods))
+
+
+def best_settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
+    """Without data there is nothing to overfit, so each method's best run is worth showing."""
+    best = {}
+    for method in methods:
+        runs = evidence.runs(method)
+        merits = measure("best_value", method).sign * runs["best_value"].to_numpy(dtype=float)
+        if not np.isnan(merits).all():
+            best[method.name] = runs.iloc[np.nanargmax(merits)]
+    if not best:
+        return None
+    names = dict.fromkeys(name for run in best.values() for name in run["params"])
+    rows: list[list[Cell]] = [
+        [method, float(run["best_value"]), *(_setting(run["params"].get(n, "")) for n in names)]
+        for method, run in best.items()
+    ]
+    notes = ["Each method's best trial, over all repeats. trials.csv has the full precision."]
+    return Table("settings", "Best settings", ["Method", "Value", *names], rows, notes)
+
+
+def settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
+    methods = [method for method in methods if method.optimiser]
+    rows: list[list[Cell]] = [
+        [label_of(method), run.repeat, run.fold, float(run.best_value), _settings(run.params)]
+        for method in methods
+        for run in evidence.runs(method).itertuples()
+    ]
+    if not rows:
+        return None
+    header = ["Method", "Repeat", "Fold", "Fitness", "Settings"]
+    notes = ["What each search chose for its fold. trials.csv has the full precision."]
+    notes += evidence.baseline_note(methods, evidence.measure_for(None, methods))
+    title = "Settings chosen"
+    return Table("settings", title, header, rows, notes + leak_notes(methods), section="details")
+
+
+def chosen_columns(evidence: Evidence, methods: Sequence[Method]) -> pd.DataFrame:
+    """A row for each column that a fitted model weighted: method, run, feature, weight."""
+    rows = [
+        (label_of(method), (method.name, run), feature, float(weight))
+        for method in methods
+        for run, details in enumerate(evidence.runs(method).get("details", []))
+        for feature, weight in (details or {}).get("weights", {}).items()
+    ]
+    return pd.DataFrame(rows, columns=["method", "run", "feature", "weight"])
+
+
+def features_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
+    chosen = chosen_columns(evidence, methods)
+    if chosen.empty:
+        return None
+    tally = chosen.groupby(["method", "feature"], sort=False)["weight"].agg(["size", "mean"])
+    tally = tally.sort_values(["size", "mean"], ascending=False, kind="stable").reset_index()
+    tally.columns = ["Method", "Feature", "Folds", "Mean weight"]
+    notes = ["The number of folds in which each feature was chosen, and its mean weight in those."]
+    notes += evidence.baseline_note(methods, evidence.measure_for(None, methods))
+    notes += leak_notes(methods)
+    title = "Features chosen"
+    return Table.from_frame("features", title, tally, notes=notes, stubs=2, section="details")
+
+
+def objective_columns(method: Method) -> list[str]:
+    return ["value", *(f"value_{place + 1}" for place in range(1, len(method.directions)))]
+
+
+def variables_of(trials: pd.DataFrame, method: Method) -> list[str]:
+    others = _NOT_VARIABLES | set(objective_columns(method))
+    return [name for name in trials if name not in others and trials[name].notna().any()]
+
+
+def fronts(evidence: Evidence, method: Method) -> list[pd.DataFrame]:
+    """Non-dominated trials: of each fold, since its rows are its own, or of all repeats at once."""
+    from optiresp.search import pareto_front
+
+    values, trials = objective_columns(method), evidence.trials(method)
+    trials = trials[trials["status"] == "complete"]
+    if trials.empty:
+        return []
+    parts = [part for _, part in trials.groupby(RUN[1:])] if evidence.classifier else [trials]
+    parts = [part.drop_duplicates(values) for part in parts]
+    return [
+        part[pareto_front(part[values].to_numpy(float), method.directions)].sort_values(values)
+        for part in parts
+    ]
+
+
+def pareto_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
+    """`methods` share their objectives."""
+    where = ["repeat", *["fold"] * evidence.classifier, "number"]
+    rows: list[list[Cell]] = []
+    for method in methods:
+        for front in fronts(evidence, method):
+            variables = variables_of(front, method)
+            for trial in front.to_dict("records"):
+                values = [float(trial[name]) for name in objective_columns(method)]
+                settings = _settings({name: trial[name] for name in variables})
+                rows.append([label_of(method), *(trial[key] for key in where), *values, settings])
+    if not rows:
+        return None
+    header = ["Method", *map(str.title, where[:-1]), "Trial", *methods[0].objectives, "Settings"]
+    aims = zip(methods[0].directions, methods[0].objectives, strict=True)
+    notes = [
+        "Trials that no other trial of the same "
+        f"{'search' if evidence.classifier else 'method'} equals or beats on every objective "
+        f"({', '.join(' '.join(aim) for aim in aims)})."
+    ]
+    table = Table("pareto", "Pareto front", header, rows, notes + leak_notes(methods))
+    if not evidence.classifier:
+        return table
+    notes = [*table.notes, "These are validation scores, which the search chose by."]
+    notes += evidence.baseline_note(methods, evidence.measure_for(None, methods))
+    return replace(table, notes=notes)
+
+
+def _fitness(baseline: Entry) -> np.ndarray:
+    method = baseline.method
+    values = baseline.values[method.metrics[0]]
+    if method.directions[0] == "maximise" or not METRICS[method.metrics[0]].higher_is_better:
+        return values
+    return 1 / np.where(values > 0, values, np.nan) if method.fitness == "inverse" else 1 - values
+
+
+def _statistics(values: np.ndarray, direction: str) -> list[Cell]:
+    """In the order of FITNESS_STATISTICS."""
+    ordered = np.sort(values[np.isfinite(values)])[:: 1 if direction == "minimise" else -1]
+    if not len(ordered):
+        return [Number(np.nan) if len(values) else NOT_RUN] * len(FITNESS_STATISTICS)
+    mean, spread = mean_and_spread(ordered)
+    found = ordered[0], ordered[-1], mean, np.median(ordered), spread
+    return [Number(float(value), style=".5g") for value in found]
+
+
+def _setting(value: Any) -> Cell:
+    if isinstance(value, list | tuple):
+        shown = [str(_setting(element)) for element in value[:_LONGEST_VECTOR]]
+        more = [f"... {counted(len(value), 'value')}"] * (len(value) > _LONGEST_VECTOR)
+        return f"[{', '.join(shown + more)}]"
+    if isinstance(value, float):
+        return int(value) if value.is_integer() and abs(value) < 1e9 else Number(value)
+    return value if type(value) is int else str(value)
+
+
+def _settings(params: dict[str, Any]) -> str:
+    # An inactive variable is NaN in a frame of trials, and NaN alone differs from itself.
+    active = {
+        name: value for name, value in params.items() if value is not pd.NA and value == value
+    }
+    told = [f"{name}={_setting(value)}" for name, value in list(active.items())[:_LONGEST_VECTOR]]
+    return ", ".join(told + ["..."] * (len(active) > len(told)))

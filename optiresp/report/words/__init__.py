@@ -1,0 +1,1 @@
+"""A report's prose: the finding, and the methods paragraph."""

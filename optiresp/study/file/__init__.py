@@ -1,0 +1,1 @@
+"""Step 1: from a YAML file and the command line's changes to a checked study."""

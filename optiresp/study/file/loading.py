@@ -1,0 +1,202 @@
+"""From a study's path or name, and the command line's changes, to a checked `Study`."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from optiresp import data
+from optiresp.errors import InputError
+from optiresp.study.file.overrides import assign, parse_setting
+from optiresp.study.file.schema import MethodEntry, Study, Tracking
+from optiresp.study.file.shipped import find_study
+from optiresp.study.file.validation import explain
+from optiresp.study.file.yaml_file import Document, KeyPath, read_document
+
+# What a result folder's study.yaml adds to the study, so that the file can be run again.
+STORED_KEYS = ("format_version", "versions", "data_digest", "resolved")
+
+_FILE_REFERENCE = re.compile(r"(\w+(?=:)|.+(?=\.py:))(\.py)?:([\w.]+)")
+_PROSE_KEYS = {"description", "title", "label", "tables", "figures", "values", "start", "columns"}
+
+
+@dataclass
+class StudyFile:
+    """A study, with what is needed to point at any part of its file."""
+
+    study: Study
+    document: Document
+    quick: bool = False
+    sources: dict[Path, bytes] = field(default_factory=dict)  # the user's own Python files
+    notices: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def blaming(self, *path: str | int) -> Iterator[None]:
+        """Give the file, line and key to bad input that is found inside the block."""
+        try:
+            yield
+        except InputError as error:
+            option = getattr(error, "key", None)
+            inner: KeyPath = (option,) if option else tuple(getattr(error, "path", ()))
+            raise self.document.error((*path, *inner), str(error)) from None
+
+
+def load_study(
+    study: str | Path,
+    *,
+    data_source: str | Path | None = None,
+    settings: Mapping[str, Any] | Iterable[str] = (),
+    quick: bool = False,
+) -> StudyFile:
+    """Read a study, then apply --quick, --data and --set, in that order."""
+    path = find_study(study)
+    document = read_document(path)
+    if not isinstance(document.content, dict):
+        raise document.error(
+            (), "a study is a mapping of keys such as name and data. `optiresp init` writes one."
+        )
+    content = document.content
+    if "format_version" in content:
+        for key in STORED_KEYS:
+            content.pop(key, None)
+    _respell_study(document)
+    notices = [*document.notices, _apply_quick(document)] if quick else document.notices
+    _anchor_data(content, path.parent)
+    if data_source is not None:
+        _replace_data(document, str(data_source))
+    pairs = settings.items() if isinstance(settings, Mapping) else map(parse_setting, settings)
+    for key, value in pairs:
+        _apply(document, key, value, f"--set {key}")
+    _respell_study(document)
+    _anchor_data(content, Path.cwd())
+    sources: dict[Path, bytes] = {}
+    _anchor_references(content, path.parent, sources)
+    content["name"] = content.get("name") or path.stem
+    try:
+        checked = Study.model_validate(content)
+    except ValidationError as error:
+        raise document.error(*explain(error, Study)) from None
+    if re.search(r"[/\\\x00-\x1f]", checked.name) or not checked.name.strip(". "):
+        raise document.error(("name",), "the name is also a folder's, so it cannot be a path.")
+    return StudyFile(checked, document, quick, sources, notices)
+
+
+def _apply(document: Document, key: str, value: Any, place: str) -> None:
+    first, dot, rest = key.partition(".")
+    try:
+        path = assign(document.content, _spelling(first, Study) + dot + rest, value)
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+    for stale in [known for known in document.places if known[: len(path)] == path]:
+        del document.places[stale]
+    document.places[path] = place
+    document.places.setdefault(path[:1], place)
+
+
+def _apply_quick(document: Document) -> str:
+    content = document.content
+    changes = content.get("quick")
+    if not changes or not isinstance(changes, dict):
+        limits = {"evaluations": 20, "folds": 2, "repeats": 1}
+        if "objective" in content or "problems" in content:
+            del limits["folds"]
+        given = {key: content.get(key, Study.model_fields[key].default) for key in limits}
+        changes = {
+            key: min(limit, given[key]) if isinstance(given[key], int) else given[key]
+            for key, limit in limits.items()
+        }
+    for key, value in list(changes.items()):
+        _apply(document, key, value, document.places.get(("quick", key), "--quick"))
+    stated = [
+        f"other {str(key).partition('.')[0]}"
+        if isinstance(value, dict | list)
+        else f"{key} {value}"
+        for key, value in changes.items()
+    ]
+    return f"This is a quick run, on a reduced budget: {', '.join(dict.fromkeys(stated))}."
+
+
+def _spelling(key: str, model: type[BaseModel]) -> str:
+    """The schema's key that `key` means, in any case or spelling; else `key` as it is."""
+    plain = re.sub(r"[ -]", "_", key.strip().lower()).replace("optimizer", "optimiser")
+    if plain == "optimiser" and model is Study:
+        return "optimisers"
+    return plain if plain in model.model_fields else key
+
+
+def _respell(document: Document, mapping: Any, path: KeyPath, model: type[BaseModel]) -> None:
+    for key in list(mapping) if isinstance(mapping, dict) else ():
+        if (spelt := _spelling(key, model)) != key:
+            if spelt in mapping:
+                raise document.error((*path, key), f"this means '{spelt}', which is given too.")
+            mapping[spelt] = mapping.pop(key)
+            document.move((*path, key), (*path, spelt))
+
+
+def _respell_study(document: Document) -> None:
+    content = document.content
+    _respell(document, content, (), Study)
+    _respell(document, content.get("tracking"), ("tracking",), Tracking)
+    methods = content.get("methods")
+    for index, entry in enumerate(methods if isinstance(methods, list) else ()):
+        _respell(document, entry, ("methods", index), MethodEntry)
+        if isinstance(entry, dict):
+            _respell(document, entry.get("each"), ("methods", index, "each"), MethodEntry)
+
+
+def _local_path(typed: str, folder: Path) -> Path:
+    path = folder / Path(typed).expanduser()
+    return (path if path.exists() else folder / Path(typed.replace("\\", "/"))).absolute()
+
+
+def _anchor_data(content: dict[str, Any], folder: Path) -> None:
+    """Make a data path absolute. A set's name wins over a folder that is called the same."""
+    given = content.get("data")
+    mapping = {"name": given} if isinstance(given, str | Path) else given
+    if not isinstance(mapping, dict):
+        return
+    if "path" not in mapping and mapping.get("name") and not data.is_named(str(mapping["name"])):
+        typed = str(mapping["name"])
+        # A bare word that is no file is most likely a mistyped name, and is reported as one.
+        if _local_path(typed, folder).exists() or re.search(r"[/\\.]", typed):
+            mapping["path"] = mapping.pop("name")
+    if mapping.get("path"):
+        mapping["path"] = str(_local_path(str(mapping["path"]), folder))
+    content["data"] = mapping
+
+
+def _replace_data(document: Document, source: str) -> None:
+    """Swap the data. The file's options were written for other data, so they become wishes."""
+    old = document.content.get("data")
+    options = dict(old) if isinstance(old, dict) else {}
+    wishes = options.pop("preferred", {}) | options
+    preferred = {
+        key: value for key, value in wishes.items() if key not in ("name", "path", "layout")
+    }
+    new = {"name": source} | ({"preferred": preferred} if preferred else {})
+    _apply(document, "data", new, "--data")
+    _anchor_data(document.content, Path.cwd())
+
+
+def _anchor_references(holder: Any, folder: Path, sources: dict[Path, bytes]) -> None:
+    """Make every `file.py:name` absolute, looking beside the study and then in this folder.
+
+    `module:name` is treated alike if there is such a file.
+    """
+    for key, value in list(holder.items() if isinstance(holder, dict) else enumerate(holder)):
+        if key in _PROSE_KEYS:
+            continue
+        if isinstance(value, dict | list):
+            _anchor_references(value, folder, sources)
+        elif isinstance(value, str) and (match := _FILE_REFERENCE.fullmatch(value.strip())):
+            stem, suffix, name = match.groups()
+            candidates = [_local_path(f"{stem}.py", base) for base in (folder, Path.cwd())]
+            file = next((path for path in candidates if path.is_file()), None)
+            if file:
+                sources[file] = file.read_bytes()
+            if file or suffix:
+                holder[key] = f"{file or candidates[0]}:{name}"

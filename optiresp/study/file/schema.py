@@ -1,0 +1,247 @@
+"""The keys of a study file, their types and their defaults."""
+
+from contextlib import suppress
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema
+
+from optiresp.errors import suggest
+from optiresp.study.file.views import FigureSpec, TableSpec
+from optiresp.study.method import SHORTCUTS
+
+MAX_EVALUATIONS = 100_000_000
+CLASSIFIER_KEYS = (
+    *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
+    *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
+)
+
+
+def _listed(value: Any) -> Any:
+    """One value may stand for a list of one."""
+    return [] if value is None else value if isinstance(value, list) else [value]
+
+
+def _blank_as(empty: type) -> BeforeValidator:
+    """A key with nothing after it, as when its entries are commented out, is an empty one."""
+    return BeforeValidator(lambda value: empty() if value is None else value)
+
+
+def as_part(value: Any) -> dict[str, Any]:
+    """A named part as a mapping, whether it was given with settings or without."""
+    part = {"name": value} if isinstance(value, str) else value
+    if not isinstance(part, dict) or not isinstance(part.get("name"), str):
+        raise ValueError(
+            f"this must be a name, or a mapping of `name` and settings, but it is {value!r}."
+        )
+    name = part["name"].strip()
+    if "," in name and ":" not in name:
+        raise ValueError(f"'{name}' is one name. Put square brackets round a list: [{name}].")
+    return part | {"name": name}
+
+
+def _optional_part(value: Any) -> dict[str, Any] | None:
+    return None if value is None or str(value).lower() == "none" else as_part(value)
+
+
+def _data(value: Any) -> Any:
+    data = {"name": str(value)} if isinstance(value, str | int) else value
+    if not isinstance(data, dict) or ("name" in data) == ("path" in data):
+        raise ValueError("this must be a name, a path, or a mapping with either `name` or `path`.")
+    return data
+
+
+def _one_of(*choices: str, **synonyms: str) -> BeforeValidator:
+    def choose(value: Any) -> str:
+        word = str(value).strip().lower()
+        if synonyms.get(word, word) not in choices:
+            raise ValueError(f"'{value}' is not a choice here. {suggest(value, choices)}")
+        return synonyms.get(word, word)
+
+    return BeforeValidator(choose)
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"this must be a number, but it is {str(value).lower()}.")
+    return value
+
+
+def _validation(value: Any) -> Any:
+    with suppress(ValueError):
+        value = float(value) if isinstance(value, str) else value
+    if not isinstance(value, int | float) or not (0 < value < 1 or value in range(2, 1001)):
+        raise ValueError(
+            "this must be a share between 0 and 1, or a number of inner folds from 2, "
+            f"but it is {value!r}."
+        )
+    return value
+
+
+def _one_or_many(element: dict[str, Any]) -> WithJsonSchema:
+    return WithJsonSchema({"anyOf": [element, {"type": "array", "items": element}]})
+
+
+def _part_reference(kind: str) -> dict[str, Any]:
+    # json_schema.py replaces the marker with the names that are installed.
+    return {"part": kind}
+
+
+def _lower(value: Any) -> str:
+    return str(value).strip().lower()
+
+
+Listed = BeforeValidator(_listed)
+Part = Annotated[dict[str, Any], BeforeValidator(as_part)]
+OptionalPart = Annotated[dict[str, Any] | None, BeforeValidator(_optional_part)]
+Whole = Annotated[int, BeforeValidator(_number)]
+Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
+Words = Annotated[list[str], Listed, _one_or_many({"type": "string"})]
+Direction = Annotated[
+    str, _one_of("minimise", "maximise", minimize="minimise", maximize="maximise")
+]
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", use_attribute_docstrings=True)
+
+
+class MethodSettings(Strict):
+    """The keys that stand at the top of a study, and that any entry of `methods` may override."""
+
+    features: Annotated[list[Part], Listed, _one_or_many(_part_reference("features"))] = []
+    """A feature set, or several to join side by side."""
+    sounds: Words = []
+    """The sounds of each item to use, joined. By default, all that the data has."""
+    columns: Words = []
+    """Patterns such as mfcc_*, for the columns to keep."""
+    select: Annotated[Whole, Field(ge=1)] | None = None
+    """Keep this many columns, by their ANOVA F on the training rows."""
+    smote: bool = False
+    """Oversample the rare classes of the training rows."""
+    model: Annotated[OptionalPart, WithJsonSchema(_part_reference("model"))] = None
+    """The classifier, with any settings to hold fixed."""
+    space: Annotated[Any, WithJsonSchema(_part_reference("space"))] = "default"
+    """The variables to tune: `default`, a mapping, or `[default, mapping]` for both."""
+
+    evaluations: Annotated[Whole, Field(ge=1, le=MAX_EVALUATIONS)] = 100
+    """The exact budget of each search."""
+    population: Annotated[Whole, Field(ge=1, le=10_000)] = 10
+    """The number of agents of a population optimiser."""
+    start: Annotated[list[dict[str, Any]], Listed] = []
+    """Settings to try first."""
+    constraints: Words = []
+    """Comparisons such as a + b <= 10, or functions (file.py:name) that return 0 or less if met."""
+    patience: Annotated[Whole, Field(ge=1)] | None = None
+    """End a search after this many trials with no improvement."""
+    time_limit: Seconds | None = None
+    """End a search once its trials have taken this many seconds in all."""
+    trial_timeout: Seconds | None = None
+    """Stop a trial after this many seconds, and go on."""
+    pruner: Annotated[OptionalPart, WithJsonSchema(_part_reference("pruner"))] = None
+    """One of Optuna's pruners, to drop poor trials between inner folds or epochs."""
+
+    metric: Annotated[
+        list[Annotated[str, BeforeValidator(_lower)]],
+        Listed,
+        Field(min_length=1),
+        _one_or_many(_part_reference("metric")),
+    ] = ["accuracy"]
+    """What the search improves. A list, which may hold `columns`, gives several objectives."""
+    fitness: Annotated[Literal["complement", "inverse"], _one_of("complement", "inverse")] = (
+        "complement"
+    )
+    """The search minimises 1 - metric (complement) or 1 / metric (inverse)."""
+    validation: Annotated[float, BeforeValidator(_validation)] = 0.2
+    """Below 1, the share of each training part that scores candidates; from 2, inner folds."""
+    ensemble: Annotated[Whole, Field(ge=1, le=1000)] = 1
+    """Refit this many of the best trials, and average their probabilities."""
+    calibrate: bool = False
+    """Calibrate the probabilities on the validation rows."""
+    threshold: Annotated[str, WithJsonSchema(_part_reference("metric"))] | None = None
+    """For two classes, the metric by which a threshold is chosen on the validation rows."""
+    folds: Annotated[Whole, Field(ge=1, le=10_000)] = 5
+    """The number of outer folds."""
+    train_share: Annotated[float, Field(gt=0, lt=1)] | None = None
+    """Make each fold a random split that trains on this share."""
+    split: Annotated[
+        Literal["folds", "official", "official-strict"],
+        _one_of("folds", "official", "official-strict"),
+    ] = "folds"
+    """Use the data's own split in place of folds; strict drops subjects seen in training."""
+    shortcuts: Annotated[
+        list[Annotated[str, _one_of(*SHORTCUTS)]], Listed, _one_or_many({"enum": list(SHORTCUTS)})
+    ] = []
+    """Leaky protocols to turn on. Their numbers are labelled wherever they appear."""
+
+
+class MethodEntry(MethodSettings):
+    """One method, or with `each`, one for every combination of some values."""
+
+    name: str | None = None
+    """The method's name; {axis} stands for a label from `each`."""
+    group: str = "methods"
+    """A name by which tables and figures pick these methods."""
+    optimiser: Annotated[OptionalPart, WithJsonSchema(_part_reference("optimiser"))] = None
+    """The optimiser that tunes this method. Without one it is fitted as it stands."""
+    each: dict[str, Any] = {}
+    """Keys (dotted, for a part's settings), each with a list of values or a mapping by label."""
+    quick: bool = True
+    """False leaves this entry out of a --quick run."""
+
+
+class Tracking(Strict):
+    enabled: bool = True
+    """Log to MLflow."""
+    experiment: str | None = None
+    """The MLflow experiment; by default, the study's name."""
+    trial_runs: bool = False
+    """Also make an MLflow run of every trial."""
+
+
+class Study(MethodSettings):
+    """An optiresp study."""
+
+    name: str = ""
+    """The study's name, and that of its result folder. By default, the file's."""
+    description: Annotated[str, _blank_as(str)] = ""
+    """One line on what the study is for."""
+    seed: Annotated[Whole, Field(ge=0)] = 0
+    """Every split, search and fit follows from this."""
+    data: Annotated[
+        dict[str, Any] | None, BeforeValidator(_data), WithJsonSchema(_part_reference("data"))
+    ] = None
+    """A named set, a path relative to this file, or a mapping of `name` or `path` and options."""
+    optimisers: Annotated[list[Part], Listed, _one_or_many(_part_reference("optimiser"))] = []
+    """The optimisers to compare, each a method. A mapping may give settings and a `label`."""
+    repeats: Annotated[Whole, Field(ge=1, le=100_000)] = 1
+    """How many times everything is run, with other splits and seeds."""
+    against: Words = []
+    """The methods that the others are set against. By default, `untuned` and `random`, if there."""
+    margin: Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)] | None = (
+        None
+    )
+    """A difference smaller than this does not matter. In the metric's units, such as 0.02."""
+    methods: Annotated[list[MethodEntry], BeforeValidator(lambda value: value or [])] = []
+    """Further methods, scored on the same splits."""
+
+    objective: str | None = None
+    """Your own function (file.py:name), called with one dict, in place of data and a model."""
+    direction: Annotated[
+        list[Direction],
+        Listed,
+        Field(min_length=1),
+        _one_or_many({"enum": ["minimise", "maximise", "minimize", "maximize"]}),
+    ] = ["minimise"]
+    """Which way the objective improves; a list if it returns several numbers."""
+    problems: Annotated[list[Part], Listed, _one_or_many(_part_reference("problems"))] = []
+    """Benchmark suites, in place of data and a model."""
+
+    tables: Annotated[list[TableSpec], _blank_as(list)] = []
+    """The tables to write, in place of the usual ones."""
+    figures: Annotated[list[FigureSpec], _blank_as(list)] = []
+    """Further figures to draw."""
+    export: bool = True
+    """Refit the winning method on all the data and save it in model/."""
+    tracking: Annotated[Tracking, _blank_as(dict)] = Tracking()
+    quick: Annotated[dict[str, Any], _blank_as(dict)] = {}
+    """What --quick changes: dotted keys and their values."""

@@ -1,0 +1,1 @@
+"""Step 4, inside a worker: fit one candidate, and score it."""

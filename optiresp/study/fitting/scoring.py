@@ -1,0 +1,172 @@
+"""What a worker does in a classifier study: score a candidate, or refit the winner."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import perf_counter
+from typing import Any
+
+import numpy as np
+
+from optiresp.errors import OptirespWarning
+from optiresp.evaluation.metrics import METRICS, score_one
+from optiresp.search.outcome import Outcome, evaluate
+from optiresp.study.executors import restart_clock
+from optiresp.study.fitting import predictor as post
+from optiresp.study.fitting.pipeline import (
+    build_pipeline,
+    column_weights,
+    fit_in_stages,
+    fit_pipeline,
+)
+from optiresp.study.method import Method
+
+Params = dict[str, Any]
+Split = tuple[np.ndarray, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Training:
+    """All that a fit needs besides the table. It holds no row of the outer test fold."""
+
+    method: Method
+    labels: np.ndarray  # as positions in `classes`, for every row of the table
+    groups: np.ndarray
+    classes: list[str]
+    positive: str | None
+    kept: np.ndarray | None  # the table's columns that this method uses
+    train: np.ndarray
+    validation: list[Split]
+    seed: int
+
+    def values(self, table: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        return table[rows] if self.kept is None else table[np.ix_(rows, self.kept)]
+
+    def unfitted(self, table: np.ndarray, params: Params) -> Any:
+        return build_pipeline(self.method, params, rank=table.ndim - 1, seed=self.seed)
+
+    def fit(self, table: np.ndarray, rows: np.ndarray, params: Params) -> Any:
+        pipeline = self.unfitted(table, params)
+        return fit_pipeline(
+            pipeline, self.values(table, rows), self.labels[rows], self.groups[rows]
+        )
+
+    def validate(self, table: np.ndarray, params: Params) -> Iterator[tuple[Any, np.ndarray]]:
+        """For each validation split, the fitted pipeline and its probabilities there."""
+        for train, held_out in self.validation:
+            pipeline = self.fit(table, train, params)
+            values = self.values(table, held_out)
+            yield pipeline, post.class_probabilities(pipeline, values, len(self.classes))
+
+    def width(self, table: np.ndarray) -> int:
+        return table.shape[-1] if self.kept is None else len(self.kept)
+
+
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    """Keep our own warnings for the user. The libraries' would come once a trial, so they go."""
+    notices: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("ignore")
+        warnings.simplefilter("always", OptirespWarning)
+        yield notices
+    notices.extend(dict.fromkeys(str(warning.message) for warning in caught))
+
+
+def score_candidate(
+    table: np.ndarray, training: Training, params: Params, judge: Any
+) -> tuple[Outcome, list[str]]:
+    def steps(params: Params) -> Iterator[Any]:
+        for scores in _scores_so_far(table, training, params):
+            yield scores[0] if len(scores) == 1 else scores
+
+    restart_clock()
+    with collecting_notices() as notices:
+        outcome = evaluate(steps, params, judge, len(training.method.metrics))
+    return outcome, notices
+
+
+def _scores_so_far(table: np.ndarray, training: Training, params: Params) -> Iterator[list[float]]:
+    """What a pruner judges: the mean after each inner fold, or a network's epochs on one split."""
+    width = training.width(table)
+    if training.method.pruner and len(training.validation) == 1:
+        pipeline = training.unfitted(table, params)
+        if hasattr(pipeline[-1], "staged_fit"):
+            train, rows = training.validation[0]
+            values = training.values(table, rows)
+            for _ in fit_in_stages(pipeline, training.values(table, train), training.labels[train]):
+                probabilities = post.class_probabilities(pipeline, values, len(training.classes))
+                yield _fitness(training, pipeline, rows, probabilities, width)
+            return
+    scores = []
+    fits = training.validate(table, params)
+    for (_, rows), (pipeline, probabilities) in zip(training.validation, fits, strict=True):
+        scores.append(_fitness(training, pipeline, rows, probabilities, width))
+        yield np.mean(scores, axis=0).tolist()
+
+
+def _fitness(
+    training: Training, pipeline: Any, rows: np.ndarray, probabilities: np.ndarray, width: int
+) -> list[float]:
+    values = []
+    for name in training.method.metrics:
+        if name == "columns":
+            values.append(float(len(column_weights(pipeline, width) or range(width))))
+            continue
+        labels, predicted = training.labels[rows], probabilities.argmax(axis=1)
+        score = score_one(
+            name, labels, predicted, probabilities, training.classes, training.positive
+        )
+        # A metric is undefined when, say, nothing is called positive: a poor trial, not a failure.
+        if not METRICS[name].higher_is_better:
+            values.append(1.0 if np.isnan(score) else score)
+        elif training.method.fitness == "complement":
+            values.append(1.0 if np.isnan(score) else 1 - score)
+        else:
+            values.append(1 / max(float(np.nan_to_num(score)), 1e-6))
+    return values
+
+
+def fit_winner(table: np.ndarray, training: Training, members: list[Params]) -> post.Predictor:
+    method = training.method
+    pipelines = [training.fit(table, training.train, params) for params in members]
+    winner = post.Predictor(pipelines, len(training.classes))
+    if method.calibrate or method.threshold:
+        labels = training.labels[np.concatenate([rows for _, rows in training.validation])]
+        by_member = [
+            np.concatenate([probabilities for _, probabilities in training.validate(table, params)])
+            for params in members
+        ]
+        probabilities = np.mean(by_member, axis=0)
+        if method.calibrate:
+            winner.calibration = post.fit_calibration(probabilities, labels)
+        if method.threshold:
+            probabilities = post.calibrated(probabilities, winner.calibration)
+            winner.threshold = post.choose_threshold(
+                probabilities, labels, method.threshold, training.classes, training.positive
+            )
+    return winner
+
+
+@dataclass(frozen=True)
+class Tested:
+    probabilities: np.ndarray
+    predicted: np.ndarray
+    fit_seconds: float
+    predict_seconds: float
+    weights: dict[int, float] | None
+    notices: list[str]
+
+
+def refit_and_test(
+    table: np.ndarray, training: Training, members: list[Params], test: np.ndarray
+) -> Tested:
+    with collecting_notices() as notices:
+        started = perf_counter()
+        winner = fit_winner(table, training, members)
+        fitted = perf_counter()
+        probabilities = winner.predict_proba(training.values(table, test))
+        timings = (fitted - started, perf_counter() - fitted)
+    weights = column_weights(winner.pipelines[0], training.width(table))
+    return Tested(probabilities, winner.decide(probabilities), *timings, weights, notices)

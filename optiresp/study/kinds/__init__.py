@@ -1,0 +1,1 @@
+"""The three kinds of study. `study/kind.py` says what each must do."""

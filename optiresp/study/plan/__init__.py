@@ -1,0 +1,1 @@
+"""Step 2: from a checked study to its methods, their features and their splits."""

@@ -1,0 +1,112 @@
+"""Look up every part that a study names, and resolve it to the methods that will run."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from optiresp.data import Dataset
+from optiresp.errors import suggest
+from optiresp.study.file.loading import StudyFile
+from optiresp.study.file.view_checks import check_views
+from optiresp.study.kind import KindName, kind_called
+from optiresp.study.method import Method
+from optiresp.study.plan.expansion import Draft, expand_methods
+from optiresp.study.plan.inputs import Inputs
+
+_SEARCH_KEYS = ("start", "constraints", "patience", "pruner", "time_limit", "trial_timeout")
+
+
+@dataclass
+class Plan:
+    kind: KindName
+    methods: list[Method] = field(default_factory=list)
+    inputs: dict[str, Inputs] = field(default_factory=dict)  # by method
+    problems: list[dict[str, Any]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+def make_plan(file: StudyFile, dataset: Dataset | None = None) -> Plan:
+    """Without `dataset`, this checks all that can be checked before any work."""
+    return Planner(file, dataset).plan_all()
+
+
+def data_arguments(file: StudyFile) -> tuple[str, dict[str, Any]]:
+    options = dict(file.study.data or {})
+    return options.pop("path", None) or options.pop("name"), options
+
+
+class Planner:
+    def __init__(self, file: StudyFile, dataset: Dataset | None) -> None:
+        self.file = file
+        self.dataset = dataset
+        study = file.study
+        name: KindName = (
+            "objective" if study.objective else "benchmark" if study.problems else "classifier"
+        )
+        self.kind = kind_called(name)
+        self.plan = Plan(name, notices=list(file.notices))
+        self.inputs: dict[str, Inputs] = {}  # by key, so that methods share what is looked up
+
+    def notice(self, text: str) -> None:
+        if text not in self.plan.notices:
+            self.plan.notices.append(text)
+
+    def plan_all(self) -> Plan:
+        file, study = self.file, self.file.study
+        self._check_keys()
+        self.kind.check(self)
+        everything = []
+        skipped: dict[str, list[str]] = {}
+        for draft in expand_methods(file):
+            reason = self._reason_to_skip(draft)
+            everything.append(self._method(draft, skipped=bool(reason)))
+            if reason:
+                skipped.setdefault(reason, []).append(draft.name)
+            else:
+                self.plan.methods.append(everything[-1])
+        names = [method.name for method in everything]
+        for name in study.against:
+            if name not in names:
+                cause = f"no method is called '{name}'. {suggest(name, names)}"
+                raise file.document.error(("against",), cause)
+        with file.blaming():
+            check_views(study.tables, study.figures, everything)
+        for reason, names in skipped.items():
+            listed = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if names[4:] else "")
+            self.plan.notices.append(f"Left out, because {reason}: {listed}.")
+        if not self.plan.methods:
+            raise file.document.error((), f"no method can run, because {' and '.join(skipped)}.")
+        return self.plan
+
+    def _check_keys(self) -> None:
+        study, error, own = self.file.study, self.file.document.error, self.kind.key
+        if not getattr(study, own):
+            cause = "a study needs `data`, `objective` or `problems`. `optiresp init` writes one."
+            raise error((), cause)
+        defaults = type(study)()
+        for key in self.kind.refused:
+            if getattr(study, key) != getattr(defaults, key):
+                raise error((key,), f"a study with `{own}` has no `{key}`. Remove one.")
+
+    def _reason_to_skip(self, draft: Draft) -> str:
+        if self.file.quick and not draft.entry.quick:
+            return "this is a quick run"
+        dataset = self.dataset
+        if dataset and dataset.table is None and set(draft.entry.sounds) - set(dataset.sounds):
+            return f"the data has no sounds but {', '.join(dataset.sounds)}"
+        return ""
+
+    def _method(self, draft: Draft, *, skipped: bool) -> Method:
+        entry = draft.entry
+        method = Method(
+            draft.name,
+            entry.group,
+            draft.axes,
+            optimiser=entry.optimiser,
+            evaluations=entry.evaluations if entry.optimiser else 0,
+        )
+        if entry.optimiser:
+            keys = (*_SEARCH_KEYS, "population")
+            method = replace(method, **{key: getattr(entry, key) for key in keys})
+        elif not self.kind.has_data:
+            raise self.file.document.error(draft.home or ("optimisers",), "name an optimiser.")
+        return self.kind.resolve(self, draft, method, skipped=skipped)

@@ -1,0 +1,110 @@
+"""From a study file to its audited data and its plan, with every check that needs no training."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from optiresp import data
+from optiresp.data import Dataset
+from optiresp.errors import InputError
+from optiresp.study.executors import Workers
+from optiresp.study.file.loading import StudyFile
+from optiresp.study.kind import kind_called
+from optiresp.study.plan.extraction import extract
+from optiresp.study.plan.planner import Plan, data_arguments, make_plan
+from optiresp.study.progress import Progress
+from optiresp.study.record.stored import StoredStudy, code_digests, library_versions, plain
+
+
+@dataclass
+class Prepared:
+    file: StudyFile
+    plan: Plan
+    dataset: Dataset | None = None
+    tables: dict[str, np.ndarray] = field(default_factory=dict)  # by Inputs.key
+
+    def to_store(self) -> StoredStudy:
+        study = self.file.study
+        entries = [entry.model_dump(mode="json", exclude_unset=True) for entry in study.methods]
+        usual = {"name", "seed", "evaluations", "population", "repeats", "tracking"}
+        usual |= {"folds", "metric", "validation"} if self.dataset else set()
+        settings = study.model_dump(mode="json", include=usual | study.model_fields_set)
+        for key in ("tables", "figures"):
+            views = getattr(study, key)
+            settings[key] = [view.model_dump(mode="json", exclude_defaults=True) for view in views]
+        settings.pop("quick", None)
+        order = dict.fromkeys(["name", *self.file.document.content, *settings])
+        stored = StoredStudy(
+            {key: settings[key] for key in order if key in settings} | {"methods": entries},
+            self.plan.kind,
+            self.plan.methods,
+            problems=plain(self.plan.problems),
+            code=code_digests(self.file.sources),
+            notices=list(self.plan.notices),
+            versions=library_versions(),
+        )
+        if self.dataset is not None:
+            stored.data = plain(self.dataset.summary())
+            stored.items = {
+                "item": [item.name for item in self.dataset.items],
+                **{
+                    key: [getattr(item, key) for item in self.dataset.items]
+                    for key in ("subject", "source", "label")
+                },
+            }
+        return stored
+
+
+def load_data(file: StudyFile, plan: Plan, progress: Progress, workers: int | None) -> Prepared:
+    """Read and audit the data, and make the plan again now that its shape is known."""
+    if not kind_called(plan.kind).has_data:
+        return Prepared(file, plan)
+    source, options = data_arguments(file)
+    with file.blaming("data"):
+        dataset = data.load(source, workers=workers, progress=progress, **options)
+        if len(dataset.classes) == 2 and dataset.positive is None:
+            first, second = dataset.classes
+            raise InputError(
+                f"say which class is the positive one, '{first}' or '{second}': add `positive` "
+                f"to `data`, or give --set data.positive={second}."
+            )
+    prepared = Prepared(file, make_plan(file, dataset), dataset)
+    check_splits(prepared)
+    return prepared
+
+
+def add_features(prepared: Prepared, workers: Workers, progress: Progress) -> None:
+    """Fill `tables`. An item that any method cannot use is left out of all, so splits agree."""
+    dataset, all_inputs = prepared.dataset, prepared.plan.inputs.values()
+    if dataset is None:
+        return
+    if dataset.table is not None:
+        prepared.tables = {inputs.key: dataset.table for inputs in all_inputs}
+        return
+    extracted = extract(dataset.items, all_inputs, workers, progress)
+    prepared.tables = extracted.tables
+    if extracted.left_out:
+        reason, count = Counter(extracted.left_out.values()).most_common(1)[0]
+        prepared.dataset = dataset.without(extracted.left_out)
+        if lost := set(dataset.classes) - set(prepared.dataset.classes):
+            raise InputError(
+                f"no item of class '{min(lost)}' gives features. For {count} items, {reason}. "
+                "Mend that, or choose other features."
+            )
+        progress.notice(
+            f"{len(extracted.left_out)} more items give no features and are left out; "
+            f"for {count} of them, {reason}. The report lists them."
+        )
+        check_splits(prepared)
+
+
+def check_splits(prepared: Prepared) -> None:
+    from optiresp.study.plan.protocol import Protocol
+
+    assert prepared.dataset is not None
+    protocol = Protocol(prepared.dataset, prepared.file.study.seed)
+    with prepared.file.blaming("data"):
+        for method in prepared.plan.methods:
+            for fold in range(method.folds):
+                protocol.validation(method, 0, fold)

@@ -1,0 +1,1 @@
+"""Step 5: what a result folder stores, and reading it back."""

@@ -1,0 +1,216 @@
+"""The record: every trial and every finished run, in the format of Optuna's `JournalStorage`.
+
+Each run is an Optuna study, so Optuna's own tools open the file. The lines are written here and
+not through that class, which parses each trial's distributions again and keeps a copy of them:
+that is most of the time and memory of a long study.
+"""
+
+import json
+import os
+import shutil
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime, timedelta
+from enum import IntEnum
+from pathlib import Path
+from time import monotonic
+from typing import Any, NamedTuple
+
+from optiresp.errors import OptirespWarning
+from optiresp.search import Choice, Space
+from optiresp.search.outcome import Outcome
+from optiresp.study.record.finished import FinishedRun
+
+_WRITER = "optiresp"
+_SECONDS_BETWEEN_SYNCS = 1.0
+# Optuna's TrialState and StudyDirection.
+_STATES = {"complete": 1, "pruned": 2, "failed": 3, "timed_out": 3, "infeasible": 3}
+_DIRECTIONS = {"minimise": 1, "maximise": 2}
+
+
+class _Operation(IntEnum):
+    CREATE_STUDY = 0
+    DELETE_STUDY = 1
+    SET_STUDY_USER_ATTR = 2
+    CREATE_TRIAL = 4
+
+
+class RunKey(NamedTuple):
+    method: str
+    repeat: int
+    fold: int
+
+    def __str__(self) -> str:
+        return f"{self.method}/repeat-{self.repeat}/fold-{self.fold}"
+
+    @classmethod
+    def parse(cls, name: str) -> "RunKey":
+        method, repeat, fold = name.rsplit("/", 2)
+        return cls(method, int(repeat.removeprefix("repeat-")), int(fold.removeprefix("fold-")))
+
+
+class StoredTrial(NamedTuple):
+    point: dict[str, float]  # a number a column; for a choice, its position
+    outcome: Outcome
+
+
+@dataclass
+class Run:
+    """One method on one split. It is finished once it has a `result`."""
+
+    study_id: int
+    trials: dict[int, StoredTrial] = field(default_factory=dict)
+    result: FinishedRun | None = None
+
+    @property
+    def has_worked(self) -> bool:
+        worked = (trial.outcome.status in ("complete", "pruned") for trial in self.trials.values())
+        return self.result is not None or any(worked)
+
+
+class PointCoder:
+    """A space's parameters as Optuna stores them."""
+
+    def __init__(self, space: Space) -> None:
+        from optuna.distributions import distribution_to_json
+
+        self.space = space
+        self.choices = {
+            name: scalar for name, scalar in space.scalars.items() if isinstance(scalar, Choice)
+        }
+        self.distributions = {
+            name: distribution_to_json(each) for name, each in space.distributions().items()
+        }
+
+    def point(self, params: dict[str, Any]) -> dict[str, float]:
+        flat = self.space.flatten(params)
+        for name in self.choices.keys() & flat.keys():
+            flat[name] = int(self.choices[name].position(flat[name]))
+        return flat
+
+
+class Journal:
+    """Reads the file at once. With `writing`, which needs the folder's lock, it also appends."""
+
+    def __init__(self, path: Path, *, writing: bool = False) -> None:
+        self.path = path
+        self.runs: dict[RunKey, Run] = {}
+        self._by_id: list[RunKey | None] = []  # None for a study that another tool added
+        self._foreign_names: set[str] = set()
+        sound_bytes = self._read()
+        if writing:
+            self._cut_after(sound_bytes)
+            self._file = path.open("ab", buffering=0)
+            self._synced = monotonic()
+
+    def close(self) -> None:
+        with self._file:
+            os.fsync(self._file.fileno())
+
+    def open_run(self, key: RunKey, directions: Sequence[str]) -> Run:
+        if key not in self.runs:
+            codes = [_DIRECTIONS[direction] for direction in directions]
+            self._append(_Operation.CREATE_STUDY, study_name=str(key), directions=codes)
+        return self.runs[key]
+
+    def add_trial(
+        self, key: RunKey, number: int, point: dict[str, float], outcome: Outcome, coder: PointCoder
+    ) -> None:
+        end = datetime.now(UTC)
+        values = list(outcome.values)
+        # Trials end in any order, so Optuna's own numbers are not the search's.
+        notes = {"number": number, "status": outcome.status, "seconds": outcome.seconds}
+        self._append(
+            _Operation.CREATE_TRIAL,
+            study_id=self.runs[key].study_id,
+            datetime_start=(end - timedelta(seconds=outcome.seconds)).isoformat(),
+            datetime_complete=end.isoformat(),
+            state=_STATES[outcome.status],
+            value=values[0] if len(values) == 1 else None,
+            values=values if len(values) > 1 else None,
+            distributions={name: coder.distributions[name] for name in point},
+            params=point,
+            user_attrs=notes | ({"reason": outcome.reason} if outcome.reason else {}),
+            system_attrs={},
+            intermediate_values=dict(enumerate(outcome.steps)),
+        )
+
+    def finish_run(self, key: RunKey, result: Mapping[str, Any]) -> None:
+        study_id = self.runs[key].study_id
+        self._append(
+            _Operation.SET_STUDY_USER_ATTR, study_id=study_id, user_attr={"result": dict(result)}
+        )
+
+    def discard_run(self, key: RunKey) -> None:
+        self._append(_Operation.DELETE_STUDY, study_id=self.runs[key].study_id)
+
+    def _append(self, operation: _Operation, **fields: Any) -> None:
+        entry = {"op_code": int(operation), "worker_id": _WRITER, **fields}
+        line = memoryview(json.dumps(entry, separators=(",", ":")).encode() + b"\n")
+        # Unbuffered, so a killed process loses nothing; a power failure loses a second at most.
+        while line:
+            line = line[self._file.write(line) :]
+        if monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
+            os.fsync(self._file.fileno())
+            self._synced = monotonic()
+        self._apply(entry)
+
+    def _read(self) -> int:
+        """Apply every whole line, and return how many bytes those take."""
+        sound_bytes = 0
+        if not self.path.exists():
+            return 0
+        with self.path.open("rb") as file:
+            for line in file:
+                try:
+                    if not line.endswith(b"\n"):
+                        break
+                    self._apply(json.loads(line))
+                except (ValueError, LookupError, TypeError):
+                    break
+                sound_bytes += len(line)
+        return sound_bytes
+
+    def _cut_after(self, sound_bytes: int) -> None:
+        if not self.path.exists() or self.path.stat().st_size == sound_bytes:
+            return
+        with self.path.open("rb") as file:
+            file.seek(sound_bytes)
+            file.readline()
+            only_the_last_line = not file.read(1)
+        if not only_the_last_line:
+            copy = self.path.with_name(f"journal-damaged-{datetime.now():%Y%m%d-%H%M%S}.log")
+            shutil.copyfile(self.path, copy)
+            notice = f"The journal is damaged part-way. What follows is run again; see {copy}."
+            warnings.warn(notice, OptirespWarning, stacklevel=2)
+        os.truncate(self.path, sound_bytes)
+
+    def _apply(self, entry: dict[str, Any]) -> None:
+        operation, ours = entry["op_code"], entry["worker_id"] == _WRITER
+        if operation == _Operation.CREATE_STUDY:
+            self._create(entry["study_name"], ours=ours)
+        elif operation == _Operation.DELETE_STUDY:
+            if key := self._by_id[entry["study_id"]]:
+                del self.runs[key]
+                self._by_id[entry["study_id"]] = None
+        elif ours and (key := self._by_id[entry["study_id"]]):
+            if operation == _Operation.SET_STUDY_USER_ATTR:
+                self.runs[key].result = FinishedRun(**entry["user_attr"]["result"])
+            else:
+                notes = entry["user_attrs"]
+                values = entry["values"] or ([] if entry["value"] is None else [entry["value"]])
+                steps = tuple(entry["intermediate_values"].values())
+                outcome = Outcome(
+                    notes["status"], tuple(values), notes["seconds"], notes.get("reason", ""), steps
+                )
+                self.runs[key].trials[notes["number"]] = StoredTrial(entry["params"], outcome)
+
+    def _create(self, name: str, *, ours: bool) -> None:
+        if ours:
+            self.runs[RunKey.parse(name)] = Run(len(self._by_id))
+            self._by_id.append(RunKey.parse(name))
+        # `create_study(load_if_exists=True)` logs an attempt, but a name in use gets no id.
+        elif name not in map(str, self.runs) and name not in self._foreign_names:
+            self._foreign_names.add(name)
+            self._by_id.append(None)

@@ -1,0 +1,76 @@
+"""A study's record in memory. Tables, the report and MLflow's runs derive from this alone."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from optiresp.study.kind import Kind, KindName, kind_called
+from optiresp.study.method import Method
+
+
+@dataclass(frozen=True)
+class Results:
+    """What a study has found so far. Repeats, folds and trial numbers count from 0.
+
+    trials
+        A row a trial, sorted: method, repeat, fold, number, status (complete, failed, timed_out,
+        pruned or infeasible), value (NaN unless complete), seconds, then a column a variable
+        (a vector's are `weights[0]`, `weights[1]`...). Then, where they apply: `value_2`... for
+        further objectives, and `reason`. A benchmark study keeps only the trials that improved
+        on their run's best, with `value` as the error above the optimum, and no variables.
+    runs
+        A row for each finished search or fit: method, repeat, fold, best_value and best_number
+        (NaN if untuned), params (a dict, vectors as lists), evaluations, search_seconds,
+        fit_seconds, predict_seconds, train_items, test_items, majority (the commonest training
+        label), and details, a dict that may hold `weights` ({column name: weight}), `notices`
+        and `diagnostics` ({name: a number an iteration}, such as MCMBO's K).
+    predictions
+        The outer folds: method, repeat, fold, item, subject, label, predicted, `p_<class>`...
+    items
+        item, subject, source, label; the first three are text, and empty where unknown.
+    data
+        The audit as `optiresp data --json` prints it, with name, digest, positive (None for more
+        than two classes), synthetic and credit. None unless `kind` is "classifier".
+    problems
+        In a benchmark study, what each `fold` stands for: name, suite, function, instance,
+        dimension and shifted.
+    settings
+        The study file as resolved: seed, repeats, description, tables, figures, tracking...
+    """
+
+    name: str
+    kind: KindName
+    identity: str  # random; it lasts as long as the folder's journal does
+    folder: Path
+    settings: dict[str, Any]
+    versions: dict[str, str]
+    methods: list[Method]
+    trials: pd.DataFrame
+    runs: pd.DataFrame
+    predictions: pd.DataFrame
+    items: pd.DataFrame
+    data: dict[str, Any] | None = None
+    problems: list[dict[str, Any]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)  # methods skipped, a reduced budget...
+
+    @property
+    def study_kind(self) -> Kind:
+        return kind_called(self.kind)
+
+    @property
+    def repeats(self) -> int:
+        return int(self.settings["repeats"])
+
+    @property
+    def planned_runs(self) -> int:
+        return self.repeats * sum(method.folds for method in self.methods)
+
+    @property
+    def complete(self) -> bool:
+        return len(self.runs) == self.planned_runs
+
+    @property
+    def classes(self) -> list[str]:
+        return sorted(self.data["classes"]) if self.data else []

@@ -1,0 +1,53 @@
+"""A study's scores by fold, and their means by method."""
+
+import numpy as np
+import pandas as pd
+
+from optiresp.evaluation.metrics import METRICS, positions, score
+from optiresp.study.record.results import Results
+
+RUN = ["method", "repeat", "fold"]
+
+
+def fold_scores(results: Results) -> pd.DataFrame:
+    """A row for each finished fold: method, repeat, fold, then every metric as a fraction.
+
+    A study without data has `best_value` in place of the metrics.
+    """
+    return results.study_kind.fold_scores(results)
+
+
+def scores_by(results: Results, predictions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
+    """Every metric, within each set of `predictions` that agree on the columns `keys`."""
+    rows = []
+    if len(predictions):
+        classes, positive = results.classes, (results.data or {}).get("positive")
+        labels, predicted = (_codes(predictions[name], classes) for name in ("label", "predicted"))
+        probabilities = predictions[[f"p_{name}" for name in classes]].to_numpy(dtype=float)
+        groups = predictions.groupby(keys, sort=False, observed=True).indices
+        for key, at in sorted(groups.items(), key=lambda group: group[1][0]):
+            scores = score(labels[at], predicted[at], probabilities[at], classes, positive)
+            rows.append([*(key if len(keys) > 1 else [key]), *scores.values()])
+    return pd.DataFrame(rows, columns=[*keys, *METRICS]).astype(dict.fromkeys(METRICS, float))
+
+
+def summary(results: Results) -> pd.DataFrame:
+    """What summary.csv holds: a row a method, in the study's order.
+
+    A mean is over the folds in which it is defined. Times stay out, so that the file depends on
+    the seed alone.
+    """
+    scores = fold_scores(results)
+    names = [method.name for method in results.methods]
+    table = results.study_kind.means(scores).reindex(names)
+    table["runs"] = scores.groupby("method", observed=True).size().reindex(names, fill_value=0)
+    if results.data:
+        if results.data.get("synthetic"):
+            table["data"] = "synthetic"
+        table["protocol"] = [f"leaky: {m.leaks}" if m.leaks else "sound" for m in results.methods]
+    return table.rename_axis("method").reset_index()
+
+
+def _codes(column: pd.Series, classes: list[str]) -> np.ndarray:
+    codes, names = pd.factorize(column)
+    return positions([str(name) for name in names], classes)[codes]

@@ -1,0 +1,1 @@
+"""Step 3: turn each run into calls, and keep the workers busy with them."""

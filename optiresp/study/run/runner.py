@@ -1,0 +1,102 @@
+"""Keeps every worker busy with the calls of several jobs, which take turns."""
+
+from collections import deque
+from collections.abc import Callable, Iterable
+from concurrent.futures import Future
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from optiresp.errors import OptirespError
+from optiresp.study.executors import LocalWorkers, Workers
+from optiresp.study.record.journal import RunKey
+from optiresp.study.run.jobs import Job, RunFailed
+from optiresp.study.run.tuning import Call
+
+_LEAST_OPEN_JOBS = 8
+
+
+class Runner:
+    """Several jobs are open at once, so that one sequential sampler leaves no worker idle."""
+
+    def __init__(
+        self, keys: Iterable[RunKey], open_job: Callable[[RunKey], Job], workers: Workers
+    ) -> None:
+        self.unopened = deque(keys)
+        self.open_job = open_job
+        self.workers = workers
+        self.turns: deque[Job] = deque()
+        self.proposed: deque[tuple[Job, Call]] = deque()
+        self.running: dict[Future[Any], tuple[Job, Call]] = {}
+        self.landed: SimpleQueue[Future[Any]] = SimpleQueue()
+        self.failures: dict[str, RunFailed] = {}  # by method
+
+    def run(self) -> list[RunFailed]:
+        """Run everything that can be run. Returns the first failure of each method that had one."""
+        while True:
+            self._record_landed(wait=False)
+            self._submit()
+            # A proposal can take milliseconds, so they are made while the workers are busy.
+            if len(self.proposed) < self._width() and self._propose():
+                continue
+            if not self.running and not self.proposed:
+                return list(self.failures.values())
+            self._record_landed(wait=True)
+
+    def _width(self) -> int:
+        """Locally, only what is being computed is in flight. A cluster's latency needs a queue."""
+        return max(self.workers.capacity, 1) * (1 if isinstance(self.workers, LocalWorkers) else 4)
+
+    def _submit(self) -> None:
+        while self.proposed and len(self.running) < self._width():
+            job, call = self.proposed.popleft()
+            future = self.workers.submit_limited(call.seconds, call.function, *call.arguments)
+            self.running[future] = (job, call)
+            future.add_done_callback(self.landed.put)
+
+    def _record_landed(self, *, wait: bool) -> None:
+        with suppress(Empty):
+            # The timeout lets new cluster workers be noticed, and Ctrl-C on Windows.
+            future = self.landed.get(block=wait, timeout=0.5)
+            while True:
+                job, call = self.running.pop(future)
+                try:
+                    call.record(future)
+                except RunFailed as failure:
+                    self.failures.setdefault(job.method.name, failure)
+                future = self.landed.get_nowait()
+
+    def _propose(self) -> bool:
+        """Take one call from the next job that has one. False if none has."""
+        while True:
+            self._open_jobs()
+            open_jobs = len(self.turns)
+            for _ in range(open_jobs):
+                job = self.turns.popleft()
+                call = self._next_call(job)
+                if call or not (job.finished or job.method.name in self.failures):
+                    self.turns.append(job)
+                if call:
+                    self.proposed.append((job, call))
+                    return True
+            if len(self.turns) == open_jobs:
+                return False
+
+    def _next_call(self, job: Job) -> Call | None:
+        if job.finished or job.method.name in self.failures:
+            return None
+        try:
+            return job.next_call()
+        except RunFailed as failure:
+            self.failures[job.method.name] = failure
+            return None
+        except OptirespError as error:
+            raise type(error)(f"{job.key}: {error}") from None
+
+    def _open_jobs(self) -> None:
+        wanted = max(_LEAST_OPEN_JOBS, 3 * self._width())
+        # The last few join the others, since alone at the end they could not fill the workers.
+        while self.unopened and (len(self.turns) < wanted or len(self.unopened) < wanted // 2):
+            key = self.unopened.popleft()
+            if key.method not in self.failures:
+                self.turns.append(self.open_job(key))

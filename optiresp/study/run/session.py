@@ -1,0 +1,92 @@
+"""One launch of a study in its folder: go on from the journal until every run is finished."""
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from optiresp.study.executors import Workers
+from optiresp.study.kind import kind_called
+from optiresp.study.plan.preparation import Prepared
+from optiresp.study.progress import Progress
+from optiresp.study.record.changes import carry_over
+from optiresp.study.record.folder import JOURNAL, holds_a_study
+from optiresp.study.record.journal import Journal, RunKey
+from optiresp.study.record.reading import results_of
+from optiresp.study.record.results import Results
+from optiresp.study.record.stored import StoredStudy
+from optiresp.study.run.jobs import Context, Job, RunFailed, steps_of
+from optiresp.study.run.runner import Runner
+
+if TYPE_CHECKING:
+    from optiresp.study.plan.protocol import Protocol
+
+
+class Session:
+    """Needs the folder's lock. Refuses a study that would alter the work already there."""
+
+    def __init__(
+        self, prepared: Prepared, folder: Path, workers: Workers, progress: Progress
+    ) -> None:
+        self.prepared, self.folder = prepared, folder
+        self.methods = {method.name: method for method in prepared.plan.methods}
+        self.stored = prepared.to_store()
+        old = StoredStudy.read(folder) if holds_a_study(folder) else None
+        if old is None:
+            self.stored.write(folder)
+        self.journal = Journal(folder / JOURNAL, writing=True)
+        if old is not None:
+            try:
+                carry_over(old, self.stored, self.journal, folder)
+                self.stored.write(folder)
+            except BaseException:
+                self.journal.close()
+                raise
+        self.context = Context(prepared.file.study.seed, self.journal, workers, progress)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.journal.close()
+
+    def results(self) -> Results:
+        return results_of(self.stored, self.journal, self.folder)
+
+    def run(self) -> list[RunFailed]:
+        # Fold by fold, so that a study that is stopped early can still compare its methods.
+        keys = [
+            RunKey(method.name, repeat, fold)
+            for repeat in range(self.prepared.file.study.repeats)
+            for fold in range(max(method.folds for method in self.methods.values()))
+            for method in self.methods.values()
+            if fold < method.folds
+        ]
+        runs = self.journal.runs
+        pending = [key for key in keys if key not in runs or runs[key].result is None]
+        total, left = (
+            sum(steps_of(self.methods[key.method]) for key in of) for of in (keys, pending)
+        )
+        left -= sum(len(runs[key].trials) for key in pending if key in runs)
+        progress = self.context.progress
+        if not pending:
+            progress.say(f"Every run in {self.folder} is finished, so nothing is trained.")
+            return []
+        if left < total:
+            progress.say(
+                f"Going on from the work in {self.folder}: {1 - left / total:.0%} is done."
+            )
+        progress.begin("Evaluating", total, total - left)
+        failures = Runner(pending, self._open_job, self.context.workers).run()
+        progress.end()
+        return failures
+
+    @cached_property
+    def protocol(self) -> "Protocol":
+        # Imported late: a study without data needs no scikit-learn.
+        from optiresp.study.plan.protocol import Protocol
+
+        assert self.prepared.dataset is not None
+        return Protocol(self.prepared.dataset, self.context.seed)
+
+    def _open_job(self, key: RunKey) -> Job:
+        return kind_called(self.stored.kind).open_job(self, self.methods[key.method], key)

@@ -1,0 +1,172 @@
+"""One search against the journal: stored trials are replayed, and new ones become calls."""
+
+import errno
+import json
+import os
+from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from functools import partial
+from math import isclose
+from typing import Any
+
+from optiresp.addresses import redact
+from optiresp.errors import InputError
+from optiresp.search.outcome import Outcome
+from optiresp.search.result import Trial
+from optiresp.study.executors import CallTimedOut, WorkerDied
+from optiresp.study.method import Method
+from optiresp.study.plan.searches import open_search
+from optiresp.study.progress import Progress
+from optiresp.study.record.journal import Journal, PointCoder, RunKey
+
+_FULL_DISK = tuple(f"OSError: [Errno {number}]" for number in (errno.ENOSPC, errno.EDQUOT))
+
+
+@dataclass(frozen=True)
+class Call:
+    """A call for a worker. `record` is given its future, and must be quick."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    record: Callable[[Future[Any]], None]
+    seconds: float | None = None
+
+
+class Tuning:
+    """`scorer` is a worker's function and its first arguments; a trial's follow them."""
+
+    def __init__(
+        self,
+        key: RunKey,
+        method: Method,
+        seed: int,
+        journal: Journal,
+        progress: Progress,
+        scorer: tuple[Any, ...],
+    ) -> None:
+        self.key, self.method, self.journal, self.progress = key, method, journal, progress
+        self.scorer = scorer
+        self.search = open_search(method, seed=seed)
+        self.coder = PointCoder(self.search.space)
+        self.stored = journal.open_run(key, method.directions).trials
+        self.trials: list[Trial] = []
+        self.seconds = sum(trial.outcome.seconds for trial in self.stored.values())
+        self._last_stored = max(self.stored, default=0)
+        self._ready: deque[Trial] = deque()
+        self._untold: deque[tuple[Trial, Outcome]] = deque()
+        self._running = 0
+        # A model's score follows from its settings, so one that is proposed again is looked up.
+        # The user's own function may be noisy, and is called every time.
+        self._scored: dict[str, Outcome] = {}
+        self._twins: dict[str, list[Trial]] = {}
+
+    @property
+    def done(self) -> bool:
+        return not self._running and not self._untold and (self.search.done or self._out_of_time)
+
+    @property
+    def _out_of_time(self) -> bool:
+        limit = self.method.time_limit
+        return limit is not None and self.seconds >= limit and len(self.trials) > self._last_stored
+
+    def next_call(self) -> Call | None:
+        while True:
+            # Told at once, so that a search in which nothing works stops within its first batch.
+            while self._untold:
+                self.search.tell(*self._untold.popleft())
+            if self._ready and not self._out_of_time:
+                break
+            if self._out_of_time or not (batch := self.search.ask()):
+                return None
+            self._take(batch)
+        trial = self._ready.popleft()
+        self._running += 1
+        arguments = (*self.scorer[1:], trial.params, trial.judge)
+        return Call(
+            self.scorer[0], arguments, partial(self._land, trial), self.method.trial_timeout
+        )
+
+    def best(self, count: int) -> list[Trial]:
+        """The best trials with distinct settings, by the first objective; ties go to the first."""
+        sign = 1 if self.method.directions[0] == "minimise" else -1
+        complete = [
+            (sign * trial.outcome.values[0], trial.number, trial)
+            for trial in self.trials
+            if trial.outcome and trial.outcome.status == "complete"
+        ]
+        distinct: dict[str, Trial] = {}
+        for _, _, trial in sorted(complete):
+            distinct.setdefault(_setting(trial), trial)
+            if len(distinct) == count:
+                break
+        return list(distinct.values())
+
+    def _take(self, batch: list[Trial]) -> None:
+        self.trials += batch
+        fresh = []
+        for trial in batch:
+            if (stored := self.stored.get(trial.number)) is None:
+                fresh.append(trial)
+                continue
+            self._check_replay(trial, stored.point)
+            self._untold.append((trial, stored.outcome))
+            if self.method.model:
+                self._scored.setdefault(_setting(trial), stored.outcome)
+        for trial in fresh:
+            if trial.outcome is not None:
+                self._settle(trial, trial.outcome)
+            elif not self.method.model:
+                self._ready.append(trial)
+            elif (setting := _setting(trial)) in self._scored:
+                self._settle(trial, replace(self._scored[setting], seconds=0.0))
+            elif setting in self._twins:
+                self._twins[setting].append(trial)
+            else:
+                self._twins[setting] = []
+                self._ready.append(trial)
+
+    def _check_replay(self, trial: Trial, stored: dict[str, float]) -> None:
+        point = self.coder.point(trial.params)
+        if point.keys() != stored.keys() or not all(
+            isclose(point[name], stored[name], rel_tol=1e-6, abs_tol=1e-12) for name in point
+        ):
+            raise InputError(
+                f"{self.key} cannot be resumed: its optimiser now proposes another trial "
+                f"{trial.number} than the journal holds. Use the library versions in the folder's "
+                "study.yaml, or add --fresh to move the folder aside and start again."
+            )
+
+    def _land(self, trial: Trial, future: Future[tuple[Outcome, list[str]]]) -> None:
+        self._running -= 1
+        try:
+            outcome, notices = future.result()
+        except CallTimedOut:
+            limit = self.method.trial_timeout or 0.0
+            outcome, notices = Outcome("timed_out", (), limit, f"it took over {limit:g} s"), []
+        except WorkerDied as error:
+            outcome, notices = Outcome("failed", reason=str(error)), []
+        if outcome.reason.startswith(_FULL_DISK):
+            # The machine's fault and not the trial's, which must be tried again.
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        if outcome.reason:
+            outcome = replace(outcome, reason=redact(outcome.reason)[:2000])
+        self._settle(trial, outcome)
+        if self.method.model:
+            self._scored[_setting(trial)] = outcome
+            for twin in self._twins.pop(_setting(trial)):
+                self._settle(twin, replace(outcome, seconds=0.0))
+        for notice in notices:
+            self.progress.notice(notice)
+
+    def _settle(self, trial: Trial, outcome: Outcome) -> None:
+        point = self.coder.point(trial.params)
+        self.journal.add_trial(self.key, trial.number, point, outcome, self.coder)
+        self._untold.append((trial, outcome))
+        self.seconds += outcome.seconds
+        self.progress.advance()
+
+
+def _setting(trial: Trial) -> str:
+    return json.dumps(trial.params)
