@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from hashlib import blake2b
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -11,6 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from optiresp.errors import InputError, suggest
+from optiresp.storage import cache_folder, replacing
 
 
 class Registry:
@@ -99,8 +101,8 @@ def load_file(path: Path) -> ModuleType:
         module = ModuleType(module_name)
         module.__file__ = str(path.absolute())
         # The file may import its neighbours, as it could when run as a script.
-        if (folder := str(path.absolute().parent)) not in sys.path:
-            sys.path.append(folder)
+        search_last(path.absolute().parent)
+        _make_importable(module_name, path.absolute(), source)
         sys.modules[module_name] = module
         try:
             exec(compile(source, module.__file__, "exec"), module.__dict__)
@@ -108,3 +110,25 @@ def load_file(path: Path) -> ModuleType:
             del sys.modules[module_name]
             raise
     return sys.modules[module_name]
+
+
+def search_last(folder: Path) -> None:
+    """Let `import` find the modules in `folder`, without hiding any that it finds already."""
+    if str(folder) not in sys.path:
+        sys.path.append(str(folder))
+
+
+def _make_importable(module_name: str, path: Path, source: bytes) -> None:
+    """The processes of joblib and multiprocessing inherit sys.path, and import by name."""
+    text = (
+        f"__file__ = {str(path)!a}\n"
+        # A pool that was started earlier has yet to hear of this file's neighbours.
+        f"__import__('sys').path.append({str(path.parent)!a})\n"
+        f"exec(compile({source!r}, __file__, 'exec'))\n"
+    )
+    with suppress(OSError):  # with no cache, the file still works in this process
+        folder = cache_folder("own-code").absolute()
+        if not (stand_in := folder / f"{module_name}.py").exists():
+            with replacing(stand_in) as scratch:
+                scratch.write_text(text, encoding="ascii")
+        search_last(folder)
