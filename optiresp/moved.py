@@ -21,6 +21,11 @@ from typing import Any
 
 MOVED: dict[str, str] = {
     # data
+    "data.columns:word": "data.cells:word",
+    "data.sheets:LARGEST_WORKBOOK": "data.workbooks:LARGEST_WORKBOOK",
+    "data.sheets:MOST_COLUMNS": "data.delimited:MOST_COLUMNS",
+    "data.sheets:MOST_ROWS": "data.delimited:MOST_ROWS",
+    "data.sheets:is_blank": "data.cells:is_blank",
     # features, models and search
     "models.fitting:CLASS_WEIGHT": "models.rules:CLASS_WEIGHT",
     "models.fitting:COUNT": "models.rules:COUNT",

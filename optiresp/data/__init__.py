@@ -2,7 +2,7 @@
 
 from optiresp.data.audio import AudioError
 from optiresp.data.dataset import Clip, Dataset, Item, LeftOut
-from optiresp.data.description import describe
+from optiresp.data.description import describe, left_out_lines
 from optiresp.data.layouts import LAYOUTS
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.loading import check_options, is_named, load
@@ -25,6 +25,7 @@ __all__ = [
     "check_options",
     "describe",
     "is_named",
+    "left_out_lines",
     "load",
     "unlabelled",
     "unlabelled_table",

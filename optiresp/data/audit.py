@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from optiresp.data.audio import AudioError, excerpt_seconds
+from optiresp.data.cells import identity
 from optiresp.data.dataset import Clip, Item, LeftOut
 from optiresp.data.probes import Probe, Prober
 
@@ -121,7 +122,7 @@ class Audit:
 
     def _tie(self, keys: Callable[[Item], list[Hashable]]) -> None:
         for item in self.items:
-            subject = [("subject", item.subject)] if item.subject else []
+            subject = [("subject", identity(item.subject))] if item.subject else []
             given = [("given", item.group)] if item.group else []
             self.ties.join(*subject, *given, *keys(item), item.name)
 

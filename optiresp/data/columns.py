@@ -1,21 +1,39 @@
 """The columns that manifests and feature tables share, and what their cells mean."""
 
 import re
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
 from typing import Any
-from unicodedata import normalize
 
+from optiresp.data.cells import DOUBTFUL_BLANKS, header_key, is_blank, spelling, tidy, word
 from optiresp.data.dataset import Item
+from optiresp.data.locating import written
 from optiresp.data.numerals import MARKS
-from optiresp.data.options import NAME, Option, label_text, one_of
-from optiresp.data.sheets import NoHeader, Sheet, header_key, is_blank, read_sheet
+from optiresp.data.options import (
+    COMMON,
+    NAME,
+    NAMES,
+    SUBJECT,
+    Option,
+    OptionError,
+    label_text,
+    one_of,
+)
+from optiresp.data.sheets import NoHeader, Sheet, read_sheet
 from optiresp.errors import suggest
 
+_PEOPLE = ("subject", "patient", "participant")
+_NUMBERED = [
+    f"{who} {what}"
+    for who in (*_PEOPLE, "person", "subj", "pt", "pat", "volunteer", "speaker")
+    for what in ("id", "no", "nr", "num", "number", "code")
+]
 HEADERS = {
     "file": ("file", "file name", "file path", "path", "audio", "audio file", "wav"),
-    "label": ("label", "labels", "class"),
-    "subject": ("subject", "subject id", "patient", "patient id", "participant", "participant id"),
+    "label": ("label", "labels", "class", "target"),
+    "subject": (*(name for who in _PEOPLE for name in (who, f"{who} id")), *_NUMBERED),
     "split": ("split",),
     "source": ("source",),
     "sound": ("sound",),
@@ -40,6 +58,9 @@ OPTIONS = {
     "columns": Option({}, _own_headers),
     "encoding": NAME,
     "decimal": one_of(*MARKS, optional=True),
+    "worksheets": NAMES,
+    "subject": SUBJECT,
+    "classes": COMMON["classes"],
 }
 
 
@@ -48,6 +69,7 @@ def open_sheet(
     needed: Sequence[str],
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
+    worksheets: Sequence[str] | None = None,
 ) -> Sheet:
     """`columns` gives the file's own header for some roles."""
     own = {role: (header,) for role, header in (columns or {}).items()}
@@ -56,8 +78,9 @@ def open_sheet(
         role: [header for header in headers if header_key(header) not in taken] or [f"{role} 2"]
         for role, headers in HEADERS.items()
     }
+    names = {**usual, **own}
     try:
-        return read_sheet(path, {**usual, **own}, [*needed, *own], encoding=encoding)
+        return read_sheet(path, names, [*needed, *own], encoding=encoding, worksheets=worksheets)
     except NoHeader as error:
         raise NoHeader(
             f"{error} Add or rename the column, or name your own with the option "
@@ -66,39 +89,68 @@ def open_sheet(
 
 
 class Describer:
-    """Turns a row's cells into an item, so that every spelling of a value gives the same one."""
+    """Turns a row's cells into an item, so that every spelling of a value gives the same one.
 
-    def __init__(self, sheet: Sheet) -> None:
-        self.sheet = sheet
-        self.subjects: dict[str, str] = {}
-        self.merged: dict[str, str] = {}
+    `subject` is the option of that name: where to find the subject, if not in its column.
+    """
+
+    def __init__(self, sheet: Sheet, subject: str | re.Pattern[str] | None = None) -> None:
+        self.sheet, self.rule = sheet, subject
+        self.first: dict[tuple[str, str], str] = {}
+        self.merged: dict[str, tuple[str, str]] = {}
         self.has_split = False
         self.odd_split: tuple[int, str] | None = None
 
+    def record(self, cells: Sequence[str]) -> dict[str, str]:
+        """The cell of each role, with what the subject's rule and a worksheet's name add."""
+        record = self.sheet.named(cells)
+        if page := record.get("worksheet"):
+            record.setdefault("split" if word(page) in SPLITS else "source", page)
+        if self.rule:
+            text = record.get("file", record.get("subject"))
+            if text is None:
+                others = (c for at, c in enumerate(cells) if at not in self.sheet.places.values())
+                text = tidy(next(others, ""))
+            record["subject"] = _subject_in(written(text), self.rule)
+        return record
+
     def item(self, line: int, record: Mapping[str, str], name: str, **more: Any) -> Item:
-        label, source = (word(record.get(role, "")) for role in ("label", "source"))
-        subject, split = self._subject(record.get("subject", "")), self._split(line, record)
-        return Item(name, label, subject, source, split, group=record.get("tied_to", ""), **more)
+        """A label such as `NA` is kept, for `settle_labels` to judge among the others."""
+        label = spelling(record.get("label", ""))
+        label = self._as_first("label", label if label in DOUBTFUL_BLANKS else word(label))
+        source = self._as_first("source", word(record.get("source", "")))
+        subject, tie = (_text(record.get(role, "")) for role in ("subject", "tied_to"))
+        subject, tie = self._as_first("subject", subject), self._as_first("tied_to", tie)
+        return Item(name, label, subject, source, self._split(line, record), group=tie, **more)
 
     def notices(self) -> list[str]:
         notices = list(self.sheet.notices)
+        if self.rule not in (None, "none") and not any(role == "subject" for role, _ in self.first):
+            raise OptionError(
+                "it finds a subject in no row. Check it against the names.", "subject"
+            )
         if self.odd_split and not self.has_split:
             notices.append(
                 f"The column 'split' is not used: it holds '{self.odd_split[1]}', where train, "
                 "validation or test is expected."
             )
-        for other, first in list(self.merged.items())[:1]:
-            notices.append(
-                f"Subjects that differ only in letter case are one, such as '{first}' and "
-                f"'{other}'."
-            )
-        return notices
+        return notices + [
+            f"Spellings of one {role} are read alike, such as '{first}' and '{other}'."
+            for role, (first, other) in self.merged.items()
+        ]
 
-    def _subject(self, cell: str) -> str:
-        subject = "" if is_blank(cell) else " ".join(cell.split())
-        first = self.subjects.setdefault(subject.casefold(), subject)
-        if first != subject:
-            self.merged[subject] = first
+    def _as_first(self, role: str, text: str) -> str:
+        """The first spelling of this value. Subjects 007 and 7 stay two: the audit ties them."""
+        if not text:
+            return ""
+        key = text.casefold()
+        if not text[0].isalpha():
+            key = spelling(text)
+            if role != "subject":
+                key = re.sub(r"^\+?0*(?=\d)", "", key)
+        first = self.first.setdefault((role, key), text)
+        if first != text:
+            self.merged.setdefault(role, (first, text))
         return first
 
     def _split(self, line: int, record: Mapping[str, str]) -> str:
@@ -114,7 +166,38 @@ class Describer:
         return SPLITS.get(cell, "")
 
 
-def word(cell: str) -> str:
-    """A label in lower case with single spaces. `1.0` is `1`: pandas writes either."""
-    text = "" if is_blank(cell) else " ".join(normalize("NFKC", cell).lower().split())
-    return re.sub(r"^(-?\d+)[.,]00?$", r"\1", text.rstrip("."))
+def settle_labels(items: Sequence[Item], classes: Any) -> tuple[list[Item], list[str]]:
+    """The items with no label where `NA` or `-` means none, and a notice of what was decided.
+
+    It is a class if the option `classes` names it, if `-` stands beside `+`, or if the data
+    would otherwise have one class.
+    """
+    sizes = Counter(item.label for item in items if item.label)
+    doubtful = [label for label, _ in sizes.most_common() if label in DOUBTFUL_BLANKS]
+    groups: Iterable[Any] = classes.values() if isinstance(classes, Mapping) else [classes or ()]
+    named = {spelling(label) for group in groups for label in group}
+    blanks, notices = set(), []
+    for label in doubtful:
+        if label in named or (label == "-" and any(set(other) == {"+"} for other in sizes)):
+            continue
+        if len(sizes) - len(doubtful) == 1 and label == doubtful[0] and not named:
+            notices.append(f"The label '{label}' is taken as a class, since there is one other.")
+        else:
+            blanks.add(label)
+            notices.append(
+                f"Rows labelled '{label}' ({sizes[label]:,}) are taken as having no label. If "
+                "that is a class, list it with the others in the option 'classes'."
+            )
+    return [replace(item, label="") if item.label in blanks else item for item in items], notices
+
+
+def _text(cell: str) -> str:
+    return "" if is_blank(cell) else " ".join(cell.split())
+
+
+def _subject_in(name: str, rule: str | re.Pattern[str]) -> str:
+    path = PurePosixPath(name.partition("@")[0])
+    if isinstance(rule, str):
+        return path.parent.name if rule == "folder" else ""
+    found = rule.search(path.stem) or rule.search(name)
+    return (found and found[1]) or ""

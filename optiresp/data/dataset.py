@@ -50,7 +50,11 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Audited items. `table` holds ready features, a row an item, when there is no audio."""
+    """Audited items. `table` holds ready features, a row an item, when there is no audio.
+
+    `unread` gives the reason for each of the "columns" and "worksheets" that is not used, and
+    `set_aside` the number of items that each of the options `part` and `limit` passed over.
+    """
 
     name: str
     layout: str
@@ -66,6 +70,8 @@ class Dataset:
     table: np.ndarray | None = None
     columns: tuple[str, ...] = ()
     near_copies: tuple[tuple[str, ...], ...] = ()
+    unread: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    set_aside: Mapping[str, int] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Dataset {self.name}: {len(self.items)} items of {', '.join(self.classes)}>"

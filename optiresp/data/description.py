@@ -17,12 +17,35 @@ def describe(summary: Mapping[str, Any], *, short: bool = False) -> str:
                 ", ".join(names) for names in summary["near_copies"]
             ],
             "Left out": [f"{row['file']}: {row['reason']}" for row in summary["left_out"]],
+            **{
+                f"{kind.capitalize()}s left out": [
+                    f"{row['name']}: {row['reason']}" for row in rows
+                ]
+                for kind, rows in _unread(summary).items()
+            },
         }
         # The long lists go first, so that the summary is what stays on the screen.
         for title, rows in sections.items():
             if rows:
                 lines = [f"{title}:", *(f"  {row}" for row in rows), "", *lines]
     return "\n".join(lines)
+
+
+def left_out_lines(summary: Mapping[str, Any]) -> list[str]:
+    """A line that counts each kind of thing left out, with the reasons; none if all is used.
+
+    `summary` is `Dataset.summary()`, as any release stored it.
+    """
+    unit = "item" if summary.get("sounds") else "row"
+    lines = []
+    if rows := summary.get("left_out"):
+        lines.append(f"{_some(len(rows), unit)}: {count_reasons(row['reason'] for row in rows)}")
+    for kind, rows in _unread(summary).items():
+        named = [f"{row['name'][:40]} ({row['reason'].partition(':')[0]})" for row in rows[:4]]
+        lines.append(f"{_some(len(rows), kind)}: {', '.join(named + ['...'] * (len(rows) > 4))}")
+    for option, count in summary.get("set_aside", {}).items():
+        lines.append(f"{_some(count, unit)}: by the option '{option}'")
+    return lines
 
 
 def count_reasons(reasons: Iterable[str]) -> str:
@@ -51,9 +74,18 @@ def _facts(summary: Mapping[str, Any], short: bool) -> Iterable[tuple[str, str]]
             yield "Durations", f"{spread}, {durations['total'] / 60:,.1f} minutes in all"
         confounds = summary["confounds"].items()
         yield "AUC alone", ", ".join(f"{name} {auc:.3f}" for name, auc in confounds)
-    if left_out := summary["left_out"]:
-        yield "Left out", count_reasons(row["reason"] for row in left_out)
+    for row, line in enumerate(left_out_lines(summary)):
+        yield "" if row else "Left out", line
     yield "Credit", summary["credit"]
+
+
+def _unread(summary: Mapping[str, Any]) -> dict[str, list[dict[str, str]]]:
+    kinds = ("column", "worksheet")
+    return {kind: rows for kind in kinds if (rows := summary.get(f"left_out_{kind}s"))}
+
+
+def _some(count: int, unit: str) -> str:
+    return f"{count:,} {unit}{'s' * (count != 1)}"
 
 
 def _listed(counts: Mapping[str, int]) -> str:

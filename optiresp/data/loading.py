@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from optiresp.data.named import NAMED_SETS, NamedSet
 from optiresp.data.options import COMMON, OptionError, dropped, settle
 from optiresp.data.probes import Prober
 from optiresp.data.recognition import find_layout, find_path
-from optiresp.data.summary import findings
+from optiresp.data.summary import findings, not_classes
 from optiresp.data.threads import Progress, quiet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
@@ -51,14 +50,16 @@ def load(
     listing = request.list_items(progress or quiet)
     sounds = request.select(listing)
     audit = Audit(_named_apart(listing.items), listing.left_out)
-    subset = partial(selection.subset, limit=request.values["limit"], seed=request.values["seed"])
     table = None
     if listing.table is None:
         with closing(Prober(workers, progress or quiet)) as prober:
-            audit.check_audio(prober, subset)
+            audit.check_audio(prober, request.subset)
     else:
+        # Recordings with such labels can still give features; a table serves only a study.
+        if problem := not_classes(item.label for item in audit.items):
+            raise InputError(f"'{source}' cannot be used. {problem}")
         rows = {item.name: listing.table[request.rows[item.name]] for item in audit.items}
-        audit.check_table(rows, subset)
+        audit.check_table(rows, request.subset)
         table = listing.table[[request.rows[item.name] for item in audit.items]]
     if not audit.items:
         raise InputError(_nothing_usable(source, audit, listing))
@@ -84,6 +85,8 @@ def load(
         table=table,
         columns=listing.columns,
         near_copies=tuple(audit.near_copies),
+        unread=listing.unread,
+        set_aside={option: count for option, count in request.set_aside.items() if count},
     )
 
 
@@ -98,7 +101,8 @@ class _Request:
     values: dict[str, Any]
     wishes: set[str]
     notices: list[str]
-    rows: dict[str, int]
+    rows: dict[str, int] = field(default_factory=dict)
+    set_aside: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def make(
@@ -116,9 +120,11 @@ class _Request:
         else:
             tree = Tree(find_path(source))
             name = (tree.file or tree.root).name
-            layout, reader = find_layout(tree, options.get("layout"), given.get("columns"))
+            layout, reader = find_layout(
+                tree, options.get("layout"), given.get("columns"), given.get("worksheets")
+            )
         values, notices = settle({**COMMON, **reader.options}, given, wished, name)
-        request = cls(name, layout, reader, tree, values, set(wished) - set(given), notices, {})
+        request = cls(name, layout, reader, tree, values, set(wished) - set(given), notices)
         if reader.sounds:
             values["sounds"] = request._sounds_among(reader.sounds)
         return request
@@ -138,13 +144,20 @@ class _Request:
         """Narrow the listing to the part, classes and sounds asked for, and return the sounds."""
         if not listing.items:
             return ()
+        listed = len(listing.items)
         self._apply("part", selection.keep_part, listing)
+        self.set_aside["part"] = listed - len(listing.items)
         if not self._apply("classes", selection.keep_classes, listing) and listing.classes:
             selection.rename(listing, {label: label for label in listing.classes})
         present = dict.fromkeys(sound for item in listing.items for sound in item.clips)
         sounds = self._sounds_among(self.reader.sounds or tuple(present))
         selection.keep_sounds(listing, sounds)
         return sounds
+
+    def subset(self, items: list[Item]) -> list[Item]:
+        kept = selection.subset(items, self.values["limit"], self.values["seed"])
+        self.set_aside["limit"] = len(items) - len(kept)
+        return kept
 
     def positive(self, classes: Sequence[str], stated: str | None) -> str | None:
         try:

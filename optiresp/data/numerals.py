@@ -7,11 +7,12 @@ from unicodedata import normalize
 
 import numpy as np
 
-from optiresp.data.sheets import Sheet, tidy
+from optiresp.data.cells import tidy
+from optiresp.data.sheets import Sheet
 
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
+_PLAIN = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 # A whole number in groups of three, perhaps with decimals: 1,234.5 for the mark '.'.
 _GROUPED = {
     mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}([{other}]\d{{3}})+([{mark}]\d*)?")

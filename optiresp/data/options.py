@@ -1,5 +1,6 @@
 """The options of `load`: what each accepts, and how a study's wishes meet other data."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -69,6 +70,18 @@ def _classes(value: Any) -> dict[str, tuple[str, ...]] | tuple[str, ...]:
     return merged
 
 
+def _subject_rule(value: Any) -> str | re.Pattern[str]:
+    if value in ("folder", "none"):
+        return str(value)
+    try:
+        if (pattern := re.compile(value)).groups:
+            return pattern
+    except (re.error, TypeError):
+        pass
+    raise ValueError("must be folder, none, or a regular expression with a group, such as ^(.+?)_")
+
+
+SUBJECT = Option(None, _subject_rule)
 NAME = Option(None, label_text)
 NAMES = Option(None, _names)
 COMMON = {

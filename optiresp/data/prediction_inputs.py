@@ -1,5 +1,6 @@
 """What a trained model is asked about. Nothing is audited, and every row keeps its place."""
 
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import replace
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from optiresp.data.cells import listed, tidy
 from optiresp.data.columns import HEADERS, open_sheet
 from optiresp.data.dataset import Clip, Item
 from optiresp.data.joining import join_sounds
@@ -16,10 +18,10 @@ from optiresp.data.layouts.table import row_name
 from optiresp.data.numerals import Numerals
 from optiresp.data.probes import Prober
 from optiresp.data.recognition import find_path
-from optiresp.data.sheets import SUFFIXES, read_sheet, tidy
+from optiresp.data.sheets import Sheet, is_sheet, read_sheet
 from optiresp.data.threads import quiet
 from optiresp.data.tree import Tree
-from optiresp.errors import InputError, suggest
+from optiresp.errors import InputError, OptirespWarning, suggest
 
 
 def unlabelled(paths: Iterable[str | Path], sounds: Sequence[str] = ()) -> list[Item]:
@@ -50,6 +52,7 @@ def unlabelled_table(path: str | Path, columns: Sequence[str]) -> tuple[list[str
     """The name of each row of a table, and its values of `columns`, in that order."""
     roles = {"file": HEADERS["file"], "first": columns[:1]}
     sheet = read_sheet(find_path(path), roles, ["first"])
+    _warn_of_unread(sheet)
     exact = {tidy(header): place for place, header in enumerate(sheet.header)}
     loose = {_loosely(header): place for header, place in exact.items()}
     places = []
@@ -67,13 +70,23 @@ def unlabelled_table(path: str | Path, columns: Sequence[str]) -> tuple[list[str
     return names, np.reshape(rows, (len(rows), len(columns)))
 
 
+def _warn_of_unread(sheet: Sheet) -> None:
+    if sheet.unread:
+        warnings.warn(
+            f"Only the worksheet '{sheet.worksheets[0]}' of '{sheet.path.name}' is read, and not "
+            f"{listed([*sheet.unread])}. Save each table to predict as a file of its own.",
+            OptirespWarning,
+            stacklevel=3,
+        )
+
+
 def _loosely(header: str) -> str:
     return " ".join(header.replace("_", " ").casefold().split())
 
 
 def _items(typed: str, sounds: Sequence[str]) -> list[Item]:
     path = find_path(typed)
-    if path.suffix.lower() in SUFFIXES and not path.is_dir():
+    if is_sheet(path.name) and not path.is_dir():
         items = _from_manifest(path, sounds)
     else:
         found = [(typed, path)]
@@ -90,7 +103,8 @@ def _items(typed: str, sounds: Sequence[str]) -> list[Item]:
 
 def _from_manifest(path: Path, sounds: Sequence[str]) -> list[Item]:
     listing = Listing()
-    items = list(list_rows(open_sheet(path, ["file"]), listing))
+    items = list(list_rows(sheet := open_sheet(path, ["file"]), listing))
+    _warn_of_unread(sheet)
     for name, reason in listing.left_out:
         raise InputError(f"'{path}' lists {name} ({reason}). Mend that row or remove it.")
     if not sounds or not set(sounds) <= {sound for item in items for sound in item.clips}:

@@ -9,7 +9,7 @@ from optiresp.data.layouts import LAYOUTS
 from optiresp.data.layouts.base import Layout
 from optiresp.data.layouts.sheet_choice import kind_of
 from optiresp.data.named import NAMED_SETS
-from optiresp.data.options import OptionError
+from optiresp.data.options import NAMES, OptionError, settle
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError, suggest
 
@@ -35,8 +35,10 @@ def find_path(source: str | Path) -> Path:
     raise InputError(f"there is no folder, file or data set called '{source}'. {hint}")
 
 
-def find_layout(tree: Tree, wanted: Any, columns: Any = None) -> tuple[str, Layout]:
-    """`columns` are the user's own headers, without which a sheet cannot be recognised."""
+def find_layout(
+    tree: Tree, wanted: Any, columns: Any = None, worksheets: Any = None
+) -> tuple[str, Layout]:
+    """`columns` and `worksheets` are the options without which a sheet cannot be recognised."""
     if wanted is not None:
         try:
             return str(wanted) if ":" in str(wanted) else str(wanted).lower(), LAYOUTS.get(
@@ -46,7 +48,9 @@ def find_layout(tree: Tree, wanted: Any, columns: Any = None) -> tuple[str, Layo
             raise OptionError(str(error), "layout") from None
     if tree.file or not tree.audio:
         _refuse_archives(tree)
-    if tree.file and isinstance(columns, Mapping) and (kind := kind_of(tree, columns)):
+    columns = columns if isinstance(columns, Mapping) else None
+    pages = settle({"worksheets": NAMES}, {"worksheets": worksheets}, {}, "a workbook")[0]
+    if tree.file and (columns or worksheets) and (kind := kind_of(tree, columns, **pages)):
         return kind, LAYOUTS.get(kind)
     particular = [name for name in LAYOUTS.names() if name not in _GENERAL]
     found = [name for name in particular if LAYOUTS.get(name).recognise(tree)]

@@ -1,23 +1,20 @@
 """The options that every data set takes: which sounds, part, classes and how many items."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from optiresp.data.cells import spelling
 from optiresp.data.dataset import Item
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Listing
 from optiresp.data.options import OptionError
 from optiresp.errors import suggest
 from optiresp.seeds import derive_seed
 
-_PLAIN_PAIRS = {
-    "positive": ("negative", "healthy"),
-    "pos": ("neg",),
-    "1": ("0", "-1"),
-    "true": ("false",),
-    "yes": ("no",),
-    "abnormal": ("normal",),
-}
+_PLAIN_PAIRS = {"pos": "neg", "true": "false", "yes": "no", "y": "n", "+": "-", "+ve": "-ve"}
+# Whatever is set against one of these is the finding.
+_UNAFFECTED = {"negative", "healthy", "normal", "control", "controls", "healthycontrol", "benign"}
 
 
 def keep_sounds(listing: Listing, sounds: Sequence[str]) -> None:
@@ -85,17 +82,32 @@ def choose_positive(
         return None, []
     if stated in classes:
         return stated, []
-    for positive, negative in (classes, classes[::-1]):
-        yes, no = _letters(positive), _letters(negative)
-        if no in _PLAIN_PAIRS.get(yes, ()) or no in (f"not{yes}", f"non{yes}", f"no{yes}"):
-            return positive, [
-                f"'{positive}' is taken as the positive class, by its name. "
-                "Set the option 'positive' to confirm or change that."
-            ]
+    if guess := _likely_positive(*classes):
+        return guess[0], [
+            f"'{guess[0]}' is taken as the positive class, {guess[1]}. "
+            "Set the option 'positive' to confirm or change that."
+        ]
     return None, [
         f"The positive class is not known. Set the option 'positive' to '{classes[0]}' "
         f"or '{classes[1]}'."
     ]
+
+
+def _likely_positive(*pair: str) -> tuple[str, str] | None:
+    if all(re.fullmatch(r"[-+]?\d+(\.\d+)?", label) for label in pair):
+        return max(pair, key=float), "as the larger number"
+    for positive, negative in (pair, pair[::-1]):
+        yes, no = _letters(positive), _letters(negative)
+        if (
+            (
+                no in (_PLAIN_PAIRS.get(yes), f"not{yes}", f"non{yes}", f"no{yes}")
+                and yes not in _UNAFFECTED
+            )
+            or (no in _UNAFFECTED and yes not in _UNAFFECTED)
+            or (positive[-1:] == "+" and negative == f"{positive[:-1]}-")
+        ):
+            return positive, "by its name"
+    return None
 
 
 def subset(items: list[Item], limit: int | None, seed: int) -> list[Item]:
@@ -124,12 +136,12 @@ def subset(items: list[Item], limit: int | None, seed: int) -> list[Item]:
 def _find(wanted: str, labels: Iterable[str], key: str) -> str:
     by_lower_case = {label.casefold(): label for label in labels}
     # YAML reads an unquoted yes or no as true or false.
-    for spelling in (wanted.casefold(), {"True": "yes", "False": "no"}.get(wanted)):
-        if spelling in by_lower_case:
-            return by_lower_case[spelling]
+    for typed in (wanted.casefold(), spelling(wanted), {"True": "yes", "False": "no"}.get(wanted)):
+        if typed in by_lower_case:
+            return by_lower_case[typed]
     hint = suggest(wanted, by_lower_case.values())
     raise OptionError(f"no class is called '{wanted}'. {hint}", key)
 
 
 def _letters(label: str) -> str:
-    return label if label == "-1" else "".join(filter(str.isalnum, label.casefold()))
+    return label if label.startswith(("+", "-")) else "".join(filter(str.isalnum, label.casefold()))

@@ -1,34 +1,25 @@
-"""CSV, TSV and xlsx as people save them: any delimiter, a title, empty rows, untidy headers."""
+"""A table in a file as people save it: under a title, with untidy headers, on any worksheet."""
 
-import csv
-import io
-import re
-import unicodedata
-import warnings
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache, partial
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
 
+from optiresp.data.cells import header_key, listed, tidy
+from optiresp.data.delimited import COMPRESSIONS, BadQuotes, Row, Rows, read_delimited
+from optiresp.data.options import OptionError
+from optiresp.data.workbooks import ROWS_OF_A_WORKSHEET, WORKBOOKS, Worksheet, read_workbook
 from optiresp.errors import InputError, suggest
-from optiresp.text import read_bytes, read_with_guess
 
-WORKBOOKS = (".xlsx", ".xlsm")
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOKS)
-LARGEST_WORKBOOK = 256 * 2**20
-MOST_ROWS = 1_000_000
-MOST_COLUMNS = 100_000
 MOST_ROWS_ABOVE_HEADER = 50
+WORKSHEET = "(worksheet)"  # the header of a column that joining worksheets adds
 
-Row = tuple[int, list[str]]  # the line number, and the cells
 Names = Mapping[str, Sequence[str]]  # each role, and the headers that stand for it, best first
 
-_ROWS_OF_A_WORKSHEET = 2**20
-_DELIMITERS = ",;\t|"
-_BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "<na>", "?", "-"}
+_OTHER_FORMATS = {".xls", ".xlsb", ".ods", ".numbers", ".sav", ".dta", ".parquet", ".mat"}
 
 
 class NoHeader(InputError):
@@ -41,7 +32,11 @@ class NoHeader(InputError):
 
 @dataclass(frozen=True)
 class Sheet:
-    """A table with its header found. `places` gives the column of each role that it has."""
+    """A table with its header found. `places` gives the column of each role that it has.
+
+    `worksheets` are those that are read, with their lines numbered on from one to the next.
+    `unread` gives the reason for each of the others.
+    """
 
     path: Path
     header: list[str]
@@ -49,14 +44,17 @@ class Sheet:
     delimiter: str  # empty for a workbook
     notices: list[str]
     header_line: int
-    _all_rows: Callable[[], Iterator[Row]]
+    _all_rows: Rows
+    worksheets: tuple[str, ...] = ()
+    unread: dict[str, str] = field(default_factory=dict)
 
     def rows(self) -> Iterator[Row]:
         """The rows under the header that are not empty, each as wide as the header."""
-        width = len(self.header)
+        width, names, order = len(self.header), _folded(self.header), None
+        words = {name for name in names if any(map(str.isalpha, name))}
+        probe = min(self.places.values(), default=0)
         for line, cells in self._all_rows():
-            # Joining files leaves their headers in the middle.
-            if line <= self.header_line or cells == self.header:
+            if line <= self.header_line:
                 continue
             if len(cells) > width and "".join(cells[width:]).strip():
                 raise self.error(
@@ -64,7 +62,12 @@ class Sheet:
                     f"there are {len(cells)} cells under {width} headers. Name every column, "
                     f"and put quotes around a cell that holds '{self.delimiter or ','}'.",
                 )
-            yield line, cells if len(cells) == width else (cells + [""] * width)[:width]
+            cells = cells if len(cells) == width else (cells + [""] * width)[:width]
+            # Joining files leaves their headers in the middle, perhaps in another order.
+            if tidy(cells[probe]).casefold() in words and set(again := _folded(cells)) == {*names}:
+                order = None if again == names else [again.index(name) for name in names]
+            else:
+                yield line, [cells[place] for place in order] if order else cells
 
     def named(self, cells: Sequence[str]) -> dict[str, str]:
         """The tidied cell of each role."""
@@ -73,36 +76,47 @@ class Sheet:
     def records(self) -> Iterator[dict[str, str]]:
         return (self.named(cells) for _, cells in self.rows())
 
+    def where(self, line: int) -> str:
+        if len(self.worksheets) < 2:
+            return f"{'line' if self.delimiter else 'row'} {line}"
+        page, row = divmod(line - 1, ROWS_OF_A_WORKSHEET)
+        return f"worksheet '{self.worksheets[page]}', row {row + 1}"
+
     def error(self, line: int, problem: str) -> InputError:
-        return InputError(f"'{self.path}', {'line' if self.delimiter else 'row'} {line}: {problem}")
+        return InputError(f"'{self.path}', {self.where(line)}: {problem}")
+
+
+def is_sheet(name: str) -> bool:
+    """Whether a file's name is that of a table, such as `a.xlsx` or `a.tsv.gz`."""
+    path = Path(name.lower())
+    return (Path(path.stem) if path.suffix in COMPRESSIONS else path).suffix in SUFFIXES
 
 
 def read_sheet(
-    path: Path, names: Names, needed: Sequence[str], *, encoding: str | None = None
+    path: Path,
+    names: Names,
+    needed: Sequence[str],
+    *,
+    encoding: str | None = None,
+    worksheets: Sequence[str] | None = None,
 ) -> Sheet:
-    """The table whose header is the first row to hold a column for every `needed` role."""
-    readings, notices = _readings(path, encoding)
-    likeliest: list[str] = []
-    found = []
-    for delimiter, rows in readings:
-        for line, cells in _top(rows):
-            filled = [tidy(cell) for cell in cells if cell.strip()]
-            likeliest = max(likeliest, filled, key=lambda row: sum(c[:1].isalpha() for c in row))
-            if set(needed) <= set(places := _places(cells, names)):
-                # A lone cell is more likely a title; of worksheets, the first one wins.
-                rank = (len(filled) < 2, line if delimiter else 0)
-                found.append((rank, Sheet(path, cells, places, delimiter, notices, line, rows)))
-                if len(filled) > 1:
-                    break
+    """The table whose header is the first row to hold a column for every `needed` role.
+
+    Of a workbook, the first visible worksheet that has one is read, unless others are named.
+    """
+    if path.suffix.lower() in _OTHER_FORMATS:
+        raise InputError(f"'{path}' is in a format that is not read. Save it as xlsx or CSV.")
+    search = _Search(path, names, needed)
+    if path.suffix.lower() in WORKBOOKS or zipfile.is_zipfile(path):
+        return _of_workbook(search, read_workbook(path), worksheets)
+    if worksheets:
+        raise OptionError(f"'{path}' is no workbook, and has no worksheets.", "worksheets")
+    readings, notices = read_delimited(path, encoding)
+    found = [sheet for mark, rows in readings.items() if (sheet := search.within(rows, mark))]
     if not found:
-        raise _no_header(path, names, needed, likeliest)
-    sheet = min(found, key=lambda entry: entry[0])[1]
-    keys = [header_key(cell) for cell in sheet.header]
-    for place in sheet.places.values():
-        if keys.count(keys[place]) > 1:
-            name = tidy(sheet.header[place])
-            raise sheet.error(sheet.header_line, f"two columns are called '{name}'. Rename one.")
-    return sheet
+        raise search.failure()
+    best = min(found, key=lambda sheet: (_is_lone(sheet.header), sheet.header_line))
+    return replace(_unambiguous(best, names), notices=notices)
 
 
 def has_columns(path: Path, *columns: str) -> bool:
@@ -118,148 +132,152 @@ def plain(*columns: str) -> Names:
     return {column: (column,) for column in columns}
 
 
-def header_key(cell: str) -> str:
-    """What is left of a header without case, spaces, punctuation or a unit in brackets."""
-    return re.sub(r"\(.*\)\s*$|\[.*\]\s*$|[\W_]", "", cell).casefold()
+@dataclass
+class _Search:
+    """Looks for the header, and keeps the likeliest row for the message if there is none."""
+
+    path: Path
+    names: Names
+    needed: Sequence[str]
+    likeliest: list[str] = field(default_factory=list)
+
+    def within(self, rows: Rows, delimiter: str = "") -> Sheet | None:
+        lone = None
+        for line, cells in _headers(rows):
+            filled = [tidy(cell) for cell in cells if cell.strip()]
+            self.likeliest = max(self.likeliest, filled, key=_likeness)
+            if set(self.needed) <= set(places := _places(cells, self.names)):
+                sheet = Sheet(self.path, cells, places, delimiter, [], line, rows)
+                if not _is_lone(cells):
+                    return sheet
+                lone = lone or sheet
+        return lone
+
+    def failure(self) -> InputError:
+        if not self.likeliest:
+            return InputError(f"'{self.path}' is empty, or is not a table.")
+        has = _places(self.likeliest, self.names)
+        role = next((role for role in self.needed if role not in has), self.needed[0])
+        name = self.names[role][0]
+        hint = suggest(name, [cell[:40] for cell in self.likeliest[:200]])
+        hint = hint.replace("The choices are", "Its columns seem to be")
+        return NoHeader(f"'{self.path}' has no column called '{name}'. {hint}", role)
 
 
-def tidy(cell: str) -> str:
-    cell = unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b")
-    # Both are ways to make a spreadsheet keep a cell as text.
-    if cell.startswith('="') and cell.endswith('"'):
-        return cell[2:-1]
-    return cell[1:] if re.match(r"'[=+\-@\d]", cell) else cell
+def _headers(rows: Rows) -> Iterator[Row]:
+    """Each row near the top, and before it the header that it would make with the next row."""
+    top: list[Row] = []
+    try:
+        for row in islice(rows(), MOST_ROWS_ABOVE_HEADER + 1):
+            top.append(row)
+    except BadQuotes:
+        pass
+    for (line, upper), (below, lower) in pairwise([*top, (0, [])]):
+        if stacked := _stacked(upper, lower):
+            yield below, stacked
+        yield line, upper
 
 
-def is_blank(cell: str) -> bool:
-    return cell.strip().casefold() in _BLANKS
+def _stacked(upper: list[str], lower: list[str]) -> list[str]:
+    """`MFCC` over `mean` and `SD` gives `MFCC mean` and `MFCC SD`. Other rows give nothing."""
+    if _is_lone(upper) or any(cell.strip().lstrip("+-.")[:1].isdigit() for cell in lower):
+        return []
+    header, above, spans = [], "", False
+    for place in range(max(len(upper), len(lower))):
+        head, sub = (tidy(row[place]) if place < len(row) else "" for row in (upper, lower))
+        spans |= bool(above and sub and head in ("", above))
+        above = head or above
+        header.append(head if sub in ("", head) else f"{above} {sub}".strip())
+    return header if spans else []
+
+
+def _is_lone(cells: list[str]) -> bool:
+    """A lone cell is more likely a title than a header."""
+    return sum(bool(cell.strip()) for cell in cells) < 2
+
+
+def _likeness(cells: list[str]) -> tuple[bool, int, int]:
+    return len(cells) > 1, sum(cell[:1].isalpha() for cell in cells), len(cells)
+
+
+def _folded(cells: Sequence[str]) -> list[str]:
+    return [tidy(cell).casefold() for cell in cells]
 
 
 def _places(cells: Sequence[str], names: Names) -> dict[str, int]:
-    first = {header_key(cell): place for place, cell in reversed(list(enumerate(cells)))}
+    backwards = list(enumerate(_folded(cells)))[::-1]
+    exact = {cell: place for place, cell in backwards}
+    loose = {header_key(cell): place for place, cell in backwards}
     places: dict[str, int] = {}
     for role, spellings in names.items():
-        found = (first.get(header_key(spelling)) for spelling in spellings)
+        found = (exact.get(name.casefold(), loose.get(header_key(name))) for name in spellings)
         if (place := next((at for at in found if at is not None), None)) is not None:
             places[role] = place
     return places
 
 
-def _no_header(path: Path, names: Names, needed: Sequence[str], seen: list[str]) -> InputError:
-    if not seen:
-        return InputError(f"'{path}' is empty, or is not a table.")
-    role = next((role for role in needed if role not in _places(seen, names)), needed[0])
-    hint = suggest(names[role][0], [cell[:40] for cell in seen[:200]])
-    hint = hint.replace("The choices are", "Its columns seem to be")
-    return NoHeader(f"'{path}' has no column called '{names[role][0]}'. {hint}", role)
+def _unambiguous(sheet: Sheet, names: Names) -> Sheet:
+    """The sheet, unless two of its columns have an equal claim to one role."""
+    mirrored = _places(sheet.header[::-1], names)
+    for role, place in sheet.places.items():
+        if mirrored[role] != len(sheet.header) - 1 - place:
+            name = tidy(sheet.header[place])
+            raise sheet.error(sheet.header_line, f"two columns are called '{name}'. Rename one.")
+    return sheet
 
 
-def _top(rows: Callable[[], Iterator[Row]]) -> Iterator[Row]:
-    try:
-        yield from islice(rows(), MOST_ROWS_ABOVE_HEADER + 1)
-    except _BadQuotes:
-        return  # Quotes look wrong under any delimiter but the true one.
+def _of_workbook(search: _Search, book: list[Worksheet], wanted: Sequence[str] | None) -> Sheet:
+    found = {page.name: search.within(partial(iter, page.rows)) for page in book}
+    tables = {name: sheet for name, sheet in found.items() if sheet}
+    shown = [page.name for page in book if page.name in tables and not page.hidden]
+    shown = [name for name in shown if not _is_lone(tables[name].header)] or shown
+    titles = {name.strip().casefold(): name for name in found}
+    chosen = shown[:1]
+    if [name.casefold() for name in wanted or ()] == ["all"] and "all" not in titles:
+        chosen = shown
+    elif wanted:
+        chosen = list(dict.fromkeys(titles.get(name.casefold(), name) for name in wanted))
+    for name in chosen:
+        if name not in found:
+            problem = f"no worksheet is called '{name}'. {suggest(name, found)}"
+            raise OptionError(problem, "worksheets")
+        if name not in tables:
+            raise NoHeader(f"the worksheet '{name}' lacks the needed headers.", search.needed[0])
+    if not chosen and tables:
+        raise InputError(f"'{search.path}' has its table on a hidden worksheet. Unhide it.")
+    if not chosen:
+        raise search.failure()
+    unread = {}
+    for page in book:
+        if page.name not in chosen:
+            kind = "not chosen" if page.name in tables else "other headers"
+            unread[page.name] = f"{'hidden' if page.hidden else kind}: {len(page.rows):,} rows"
+    notices = [notice for page in book if page.name in chosen for notice in page.notices]
+    if unread and not wanted:
+        notices.append(
+            f"Only the worksheet '{chosen[0]}' is read, and not {listed(list(unread))}. "
+            "The option 'worksheets' takes a name, a list of names to join, or all."
+        )
+    parts = [_unambiguous(tables[name], search.names) for name in chosen]
+    sheet = _joined(dict(zip(chosen, parts, strict=True))) if parts[1:] else parts[0]
+    return replace(sheet, notices=notices, worksheets=tuple(chosen), unread=unread)
 
 
-def _readings(
-    path: Path, encoding: str | None
-) -> tuple[list[tuple[str, Callable[[], Iterator[Row]]]], list[str]]:
-    """Each way to read the file as rows (a delimiter, or a worksheet), and notices."""
-    if path.suffix.lower() in (".xls", ".ods", ".numbers"):
-        raise InputError(f"'{path}' is in a format that is not read. Save it as xlsx or CSV.")
-    if path.suffix.lower() in WORKBOOKS or zipfile.is_zipfile(path):
-        sheets = _worksheets(path, read_bytes(path, LARGEST_WORKBOOK))
-        return [("", partial(iter, rows)) for rows in sheets], []
-    text, guessed = read_with_guess(path, encoding=encoding)
-    # A spreadsheet may write a million empty rows after the last one.
-    text = text.rstrip(_DELIMITERS + " \n")
-    if text.count("\n") > MOST_ROWS:
-        raise _too_long(path)
-    notice = (
-        f"'{path.name}' is not in UTF-8, and is read as Western European (cp1252). "
-        "If names look wrong, set the option 'encoding'."
-    )
-    used = [mark for mark in _DELIMITERS if mark in text] or [","]
-    return [(mark, partial(_text_rows, path, text, mark)) for mark in used], [notice] * guessed
-
-
-def _too_long(path: Path) -> InputError:
-    return InputError(f"'{path}' is too long: the limit is {MOST_ROWS:,} rows. Use a part of it.")
-
-
-class _BadQuotes(InputError):
-    pass
-
-
-def _text_rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
-    ended = False
-
-    def lines() -> Iterator[str]:
-        nonlocal ended
-        for found in re.finditer(r".+\n*|\n+", text):
-            content = found[0].rstrip("\n")
-            if content.count(delimiter) > MOST_COLUMNS:
-                raise InputError(f"'{path}' has over {MOST_COLUMNS:,} columns, which is the limit.")
-            numbers.append(numbers[-1] + len(found[0]) - len(content))
-            yield content + "\n"
-        ended = True
-
-    numbers = [1]
-    reader = csv.reader(lines(), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for cells in reader:
-            if ended:  # The reader asks past the last line only from inside quotes.
-                raise csv.Error
-            line, numbers[:] = numbers[0], numbers[-1:]
-            if any(map(str.strip, cells)):
-                yield line, cells
-    except csv.Error:
-        raise _BadQuotes(
-            f"'{path}', line {numbers[0]}: a quote is never closed, or a cell is far too long. "
-            "Mend that line."
-        ) from None
-
-
-# Several layouts look at a file before one reads it, and parsing a workbook is slow.
-@lru_cache(maxsize=1)
-def _worksheets(path: Path, content: bytes) -> list[list[Row]]:
-    import openpyxl
-
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > LARGEST_WORKBOOK:
-                raise InputError(
-                    f"'{path}' unpacks to over {LARGEST_WORKBOOK // 2**20} MB, which is the limit "
-                    "for a workbook. Save it as CSV."
-                )
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, never about values
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-            shown = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
-            return [list(_cell_rows(path, sheet)) for sheet in shown]
-    except InputError:
-        raise
-    except Exception:  # openpyxl lets through whatever its XML and zip readers raise
-        raise InputError(
-            f"'{path}' is not a workbook that can be read: it may be damaged or have a password. "
-            "Save it again as xlsx or CSV."
-        ) from None
-
-
-def _cell_rows(path: Path, sheet: Any) -> Iterable[Row]:
-    sheet.reset_dimensions()  # Some programs state them wrongly.
-    for line, row in enumerate(sheet.iter_rows(), 1):
-        if line > _ROWS_OF_A_WORKSHEET:
-            raise _too_long(path)
-        cells = [_cell_text(cell) for cell in row]
-        if any(map(str.strip, cells)):
-            yield line, cells
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if type(value) in (int, float) and value % 1 == 0 and abs(value) < 1e15:
-        # The format 000 shows subject 7 as 007, and that is what its owner calls it.
-        digits = cell.number_format or ""
-        return str(int(value)).zfill(0 if digits.strip("0") else len(digits))
-    return "" if value is None else str(value)
+def _joined(parts: Mapping[str, Sheet]) -> Sheet:
+    """One table of several worksheets, whose columns are matched by role, or else by header."""
+    headers: dict[tuple[str, str], str] = {("role", "worksheet"): WORKSHEET}
+    keyed = []
+    for page, (name, part) in enumerate(parts.items()):
+        roles = {place: ("role", role) for role, place in part.places.items()}
+        own = [roles.get(at, ("header", cell)) for at, cell in enumerate(_folded(part.header))]
+        if len({key for key in own if key[1]}) < sum(bool(key[1]) for key in own):
+            raise InputError(f"the worksheet '{name}' has two columns of one name. Rename one.")
+        for key, header in zip(own, part.header, strict=True):
+            headers.setdefault(key, header)
+        for line, cells in part.rows():
+            row = {("role", "worksheet"): name, **dict(zip(own, cells, strict=True))}
+            keyed.append((page * ROWS_OF_A_WORKSHEET + line, row))
+    rows = [(line, [row.get(key, "") for key in headers]) for line, row in keyed]
+    places = {role: place for place, (kind, role) in enumerate(headers) if kind == "role"}
+    first = next(iter(parts.values()))
+    return replace(first, header=[*headers.values()], places=places, _all_rows=partial(iter, rows))

@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from optiresp.data.cells import identity, listed
+from optiresp.data.numerals import is_number
+
 if TYPE_CHECKING:
     from optiresp.data.dataset import Dataset, Item
 
@@ -44,6 +47,13 @@ def summarise(dataset: "Dataset") -> dict[str, Any]:
         "confounds": {name: round(auc, 3) for name, (auc, _) in confounds(items).items()},
         "near_copies": [list(names) for names in dataset.near_copies],
         "left_out": [{"file": file, "reason": reason} for file, reason in dataset.left_out],
+        **{
+            f"left_out_{kind}": [
+                {"name": name, "reason": why} for name, why in dataset.unread.get(kind, {}).items()
+            ]
+            for kind in ("columns", "worksheets")
+        },
+        "set_aside": dict(dataset.set_aside),
         "warnings": list(dataset.warnings),
     }
 
@@ -110,7 +120,27 @@ def _auc_alone(codes: np.ndarray, own: np.ndarray, ordered: bool) -> float:
     return max(auc, 1 - auc)
 
 
+def not_classes(labels: Iterable[str]) -> str:
+    """Why these labels cannot be classes, if they are measurements or names. Otherwise empty."""
+    sizes = Counter(labels)
+    numbers = [label for label in sizes if is_number(label)]
+    alone = sum(size == 1 for size in sizes.values())
+    if len(numbers) >= 0.9 * len(sizes):
+        fractions = any("." in label or "," in label for label in numbers)
+        kind, found = "a measurement", alone >= 3 and len(sizes) > (6 if fractions else 20)
+    else:
+        kind, found = "a name or free text", alone > max(20, sizes.total() / 2)
+    return found * (
+        f"The label has {len(sizes):,} different values in {sizes.total():,} items "
+        f"({listed([*sizes], 3)}), so it looks like {kind}. Studies need classes: add a column "
+        "that sorts the values into a few, and name it with the option 'columns: {label: ...}'."
+    )
+
+
 def _about_classes(items: Sequence["Item"]) -> Iterable[str]:
+    if problem := not_classes(item.label for item in items):
+        yield problem
+        return
     counts = Counter(item.label for item in items)
     label, most = counts.most_common(1)[0]
     usual = [name for name, count in counts.most_common(20) if count > 2]
@@ -133,6 +163,14 @@ def _about_subjects(items: Sequence["Item"]) -> Iterable[str]:
         yield f"There is no subject id. {risk}"
     elif unknown:
         yield f"{unknown:,} of {len(items):,} items have no subject id. {risk}"
+    spellings = defaultdict(list)
+    for subject in dict.fromkeys(item.subject for item in items if item.subject):
+        spellings[identity(subject)].append(subject)
+    if alike := [names for names in spellings.values() if names[1:]]:
+        yield (
+            f"Subjects such as '{alike[0][0]}' and '{alike[0][1]}' may be one person, so they stay "
+            f"on one side of every split ({len(alike):,} such sets)."
+        )
 
 
 def _about_near_copies(items: Sequence["Item"], sets: Sequence[Sequence[str]]) -> Iterable[str]:
@@ -140,7 +178,7 @@ def _about_near_copies(items: Sequence["Item"], sets: Sequence[Sequence[str]]) -
         return
     labels = defaultdict(set)
     for item in items:
-        labels[item.recording].add(item.label)
+        labels[item.recording if item.clips else item.name].add(item.label)
     at_odds = sum(len({frozenset(labels[name]) for name in names}) > 1 for names in sets)
     kind = "Near-copies of another recording" if items[0].clips else "Rows that repeat another"
     yield (

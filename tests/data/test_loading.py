@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optiresp.data import Item, OptionError, check_options, load, tree
+from optiresp.data import Item, OptionError, check_options, describe, left_out_lines, load, tree
 from optiresp.data.selection import subset
 from optiresp.errors import InputError
 from tests.data.making import labels, reasons, warned, wavs, write
@@ -102,3 +102,12 @@ def test_a_limit_keeps_whole_groups_and_every_class(rows, limit):
     assert all(sizes[group] == n for group, n in Counter(item.group for item in kept).items())
     assert {item.label for item in kept} == {item.label for item in items}
     assert len(kept) >= min(limit, len(items))
+
+
+def test_what_is_left_out_is_counted_from_any_releases_summary():
+    summary = load("iris", classes=["setosa", "virginica"], limit=40).summary()
+    lines = ["50 rows: class not in use (50)", "60 rows: by the option 'limit'"]
+    assert left_out_lines(summary) == lines
+    released = {key: summary[key] for key in summary if not key.startswith(("left_out_", "set_"))}
+    assert left_out_lines(released) == lines[:1]
+    assert lines[0] in describe(released)

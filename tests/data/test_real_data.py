@@ -2,6 +2,8 @@
 
 from collections import Counter
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from optiresp.data import LAYOUTS, audio, download, load
@@ -49,3 +51,14 @@ def test_coughvid(real_data):
         assert audio.decode(path)[1] == 48_000
     for path in (real_data / "coughvid").glob("*.csv"):
         assert load(path, cough_detected=0).layout == "coughvid"
+
+
+def test_pmlb_tables_load_whole_as_downloaded(real_data):
+    paths = sorted((real_data / "pmlb").glob("*.tsv.gz"))
+    assert len(paths) == 12
+    for path in paths:
+        dataset, frame = load(path), pd.read_csv(path, sep="\t")
+        target = frame.pop("target")
+        assert dataset.columns == tuple(frame)
+        np.testing.assert_allclose(dataset.table, frame)
+        assert dataset.positive == (str(target.max()) if target.nunique() == 2 else None)

@@ -23,6 +23,7 @@ class Listing:
 
     An item's `clips` hold every sound that it has; `load` keeps those asked for.
     `classes` are the labels to use unless the user names others; None takes all.
+    `unread` maps "columns" and "worksheets" to the reason that each one of them is not used.
     """
 
     items: list[Item] = field(default_factory=list)
@@ -32,6 +33,7 @@ class Listing:
     warnings: list[str] = field(default_factory=list)
     table: np.ndarray | None = None
     columns: tuple[str, ...] = ()
+    unread: dict[str, dict[str, str]] = field(default_factory=dict)
 
     def add(self, file: File, sound: str, label: str, **known: str) -> None:
         """Add a whole recording. `known` may hold its subject, source and split."""

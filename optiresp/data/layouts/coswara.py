@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
-from optiresp.data.columns import word
+from optiresp.data.cells import word
 from optiresp.data.dataset import Clip, Item
 from optiresp.data.layouts.base import Layout, Listing, read_json
 from optiresp.data.options import COMMON, number, one_of

@@ -1,11 +1,10 @@
 """A folder for each class, perhaps inside train/ and test/, perhaps with one for each subject."""
 
 import re
-from typing import Any
 
 from optiresp.data.columns import SPLITS
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
-from optiresp.data.options import Option
+from optiresp.data.options import SUBJECT
 from optiresp.data.tree import Tree
 
 # Fewer subfolders than this are more likely sounds or devices than people.
@@ -45,20 +44,9 @@ def read(tree: Tree, *, subject: str | re.Pattern[str] | None) -> Listing:
     return listing
 
 
-def _subject_rule(value: Any) -> str | re.Pattern[str]:
-    if value in ("folder", "none"):
-        return str(value)
-    try:
-        if (pattern := re.compile(value)).groups:
-            return pattern
-    except (re.error, TypeError):
-        pass
-    raise ValueError("must be folder, none, or a regular expression with a group, such as ^(.+?)_")
-
-
 LAYOUT = Layout(
     summary="A folder of audio files for each class",
     recognise=recognise,
     read=read,
-    options={"subject": Option(None, _subject_rule)},
+    options={"subject": SUBJECT},
 )

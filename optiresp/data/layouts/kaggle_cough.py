@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from optiresp.data.audio import AudioError
-from optiresp.data.columns import word
+from optiresp.data.cells import word
 from optiresp.data.dataset import Clip, Item
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.locating import Locator

@@ -4,9 +4,11 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from optiresp.data import columns as shared
 from optiresp.data.audio import AudioError
+from optiresp.data.cells import is_blank, word
 from optiresp.data.dataset import Clip, Item, excerpt_name
 from optiresp.data.joining import join_sounds
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
@@ -14,10 +16,10 @@ from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
 from optiresp.data.locating import Locator, written
 from optiresp.data.numerals import Numerals
 from optiresp.data.options import COMMON
-from optiresp.data.sheets import Sheet, is_blank
+from optiresp.data.sheets import Sheet
 from optiresp.data.tree import Tree
 
-_CLOCK = re.compile(r"(?:(\d+):)?(\d+):(\d\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)")
 
 
 def recognise(tree: Tree) -> bool:
@@ -31,10 +33,16 @@ def read(
     encoding: str | None,
     decimal: str | None,
     sounds: Sequence[str] | None,
+    worksheets: Sequence[str] | None = None,
+    subject: str | re.Pattern[str] | None = None,
+    classes: Any = None,
 ) -> Listing:
-    sheet = shared.open_sheet(choose_sheet(tree, "manifest"), ("file", "label"), columns, encoding)
-    listing = Listing(warnings=doubt(sheet, "manifest"))
-    for item in list_rows(sheet, listing, decimal):
+    path = choose_sheet(tree, "manifest")
+    sheet = shared.open_sheet(path, ("file", "label"), columns, encoding, worksheets)
+    listing = Listing(warnings=doubt(sheet, "manifest"), unread={"worksheets": sheet.unread})
+    items, notices = shared.settle_labels([*list_rows(sheet, listing, decimal, subject)], classes)
+    listing.warnings += notices
+    for item in items:
         if item.label:
             listing.items.append(item)
         else:
@@ -56,15 +64,20 @@ def as_one_sound(item: Item) -> Item:
     return replace(item, clips={UNKNOWN_SOUND: next(iter(item.clips.values()))})
 
 
-def list_rows(sheet: Sheet, listing: Listing, decimal: str | None = None) -> Iterator[Item]:
+def list_rows(
+    sheet: Sheet,
+    listing: Listing,
+    decimal: str | None = None,
+    subject: str | re.Pattern[str] | None = None,
+) -> Iterator[Item]:
     """An item for each row whose file is found. The other rows, and notices, go to `listing`."""
-    locator, describer = Locator(sheet.path), shared.Describer(sheet)
+    locator, describer = Locator(sheet.path), shared.Describer(sheet, subject)
     timed = [role for role in ("start", "end") if role in sheet.places]
     numerals = Numerals(sheet, [sheet.places[role] for role in timed], decimal)
     for line, cells in sheet.rows():
-        record = sheet.named(cells)
+        record = describer.record(cells)
         if not record["file"]:
-            listing.leave_out(f"line {line}", "no file name")
+            listing.leave_out(sheet.where(line), "no file name")
             continue
         numbers = numerals.row(line, cells).tolist() if timed else []
         times = {
@@ -77,7 +90,7 @@ def list_rows(sheet: Sheet, listing: Listing, decimal: str | None = None) -> Ite
         except AudioError as error:
             listing.leave_out(excerpt_name(written(record["file"]), start, end), str(error))
             continue
-        clips = {shared.word(record.get("sound", "")) or UNKNOWN_SOUND: Clip(path, "", start, end)}
+        clips = {word(record.get("sound", "")) or UNKNOWN_SOUND: Clip(path, "", start, end)}
         name = excerpt_name(recording, start, end)
         yield describer.item(line, record, name, recording=recording, clips=clips)
     listing.warnings += describer.notices()

@@ -1,15 +1,16 @@
 """Which sheet a path means, and whether it is a manifest or a table of ready features."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from optiresp.data.audio import EXTENSIONS
 from optiresp.data.columns import HEADERS, open_sheet
+from optiresp.data.delimited import COMPRESSIONS
 from optiresp.data.locating import Locator
 from optiresp.data.numerals import is_number
-from optiresp.data.sheets import SUFFIXES, NoHeader, Sheet, header_key
+from optiresp.data.sheets import SUFFIXES, NoHeader, Sheet, is_sheet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
 
@@ -27,12 +28,14 @@ class _Signs(NamedTuple):
     fractional: int
 
 
-def kind_of(tree: Tree, columns: Mapping[str, Any] | None = None) -> str | None:
+def kind_of(
+    tree: Tree, columns: Mapping[str, Any] | None = None, worksheets: Sequence[str] | None = None
+) -> str | None:
     if tree.file:
         if tree.file.suffix.lower() in EXTENSIONS:
             return None
         own = {role: str(header) for role, header in (columns or {}).items() if role in HEADERS}
-        return _kind(tree.file, own, named=True)
+        return _kind(tree.file, own, named=True, worksheets=worksheets)
     # Beside audio, a table is most likely something made from that audio.
     kind = "manifest" if tree.audio else "table"
     return kind if _candidates(tree, kind) else None
@@ -64,7 +67,8 @@ def doubt(sheet: Sheet, kind: str) -> list[str]:
 
 
 def _candidates(tree: Tree, kind: str) -> list[Path]:
-    files = [file for file in tree.ending(*SUFFIXES) if len(file.folders) < 2]
+    files = [file for file in tree.ending(*SUFFIXES, *COMPRESSIONS) if len(file.folders) < 2]
+    files = [file for file in files if is_sheet(file.name)]
     files.sort(key=lambda file: (len(file.folders), file.suffix == ".txt"))
     found = []
     for file in files[:_MOST_CANDIDATES]:
@@ -76,13 +80,15 @@ def _candidates(tree: Tree, kind: str) -> list[Path]:
     return [file.path for file in found if len(file.folders) == len(found[0].folders)]
 
 
-def _kind(path: Path, columns: Mapping[str, str], *, named: bool) -> str | None:
+def _kind(
+    path: Path, columns: Mapping[str, str], *, named: bool, worksheets: Sequence[str] | None = None
+) -> str | None:
     """A file that the user `named` gets a kind anyway, so that its reader says what it lacks."""
     try:
-        sheet = open_sheet(path, ["file"], columns)
+        sheet = open_sheet(path, ["file"], columns, None, worksheets)
     except NoHeader:
         try:
-            sheet = open_sheet(path, ["label"], columns)
+            sheet = open_sheet(path, ["label"], columns, None, worksheets)
         except NoHeader:
             return "table" if named else None
     if not named and "label" not in sheet.places:
@@ -102,7 +108,7 @@ def _signs(sheet: Sheet) -> _Signs:
     rows = [cells for _, cells in islice(sheet.rows(), 20)]
     numeric = fractional = 0
     for place, header in enumerate(sheet.header):
-        if header_key(header) and place not in sheet.places.values():
+        if header.strip() and place not in sheet.places.values():
             numbers = [cells[place] for cells in rows if is_number(cells[place])]
             numeric += 2 * len(numbers) > len(rows)
             fractional += any("." in number or "," in number for number in numbers)

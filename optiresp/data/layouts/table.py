@@ -3,23 +3,24 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from optiresp.data import columns as shared
+from optiresp.data.cells import listed, spelling
+from optiresp.data.dataset import Item
+from optiresp.data.feature_columns import FeatureColumns
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
 from optiresp.data.locating import written
 from optiresp.data.numerals import Numerals
-from optiresp.data.options import NAMES, OptionError
-from optiresp.data.sheets import Sheet, header_key, tidy
+from optiresp.data.options import NAMES
+from optiresp.data.sheets import Sheet
+from optiresp.data.summary_rows import find_summaries
 from optiresp.data.tree import Tree
-from optiresp.errors import InputError, suggest
 
-# Rows are often sorted by class, so a row number would give the label away.
-_NUMBERING = re.compile(r"|id|index|no|row|item|name|unnamed\d+")
-_ROLES = {header_key(header) for headers in shared.HEADERS.values() for header in headers}
-_TOTALS = ("total", "totals", "sum", "grand total")
 _EXCERPT = re.compile(r"@[\d.]+-([\d.]+|end)$")
 
 
@@ -34,50 +35,76 @@ def read(
     encoding: str | None,
     decimal: str | None,
     ignore: Sequence[str] | None,
+    keep: Sequence[str] | None = None,
+    worksheets: Sequence[str] | None = None,
+    subject: str | re.Pattern[str] | None = None,
+    classes: Any = None,
 ) -> Listing:
-    sheet = shared.open_sheet(choose_sheet(tree, "table"), ["label"], columns, encoding)
-    listing, describer = Listing(warnings=doubt(sheet, "table")), shared.Describer(sheet)
-    places = _feature_places(sheet, ignore or (), listing)
-    numerals, items, rows = Numerals(sheet, places, decimal), [], []
-    for number, (line, cells) in enumerate(sheet.rows(), 1):
-        record = sheet.named(cells)
-        name = row_name(record, number)
-        item = describer.item(line, record, name, recording=_EXCERPT.sub("", name))
-        if item.label in _TOTALS and not record.get("file"):
-            listing.leave_out(name, "a row of totals")
-        elif item.label:
-            items.append(item)
-            rows.append(numerals.row(line, cells) if places else np.empty(0))
-        else:
-            listing.leave_out(name, "no label")
-    listing.warnings += describer.notices()
+    path = choose_sheet(tree, "table")
+    sheet = shared.open_sheet(path, ["label"], columns, encoding, worksheets)
+    listing = Listing(warnings=doubt(sheet, "table"), unread={"worksheets": sheet.unread})
+    features = FeatureColumns(sheet, ignore or (), keep or ())
+    describer = shared.Describer(features.sheet, subject)
+    items, table = _labelled_rows(
+        describer, Numerals(sheet, features.places, decimal), classes, listing
+    )
     if not items:
         return listing
-    table = np.array(rows)
-    del rows
-    known = np.isfinite(table)
-    numeric = known.mean(axis=0) > 0.5
-    names = np.array([tidy(sheet.header[place]) for place in places], dtype=object)
-    if not numeric.any():
-        raise InputError(
-            f"'{sheet.path}' has no column of numbers to use as features. If it lists recordings, "
-            "call that column 'file', or name it with the option 'columns: {file: ...}'."
-        )
-    if not numeric.all():
-        unused = ", ".join(names[~numeric][:10])
-        listing.warnings.append(f"Columns that are mostly not numbers are not used: {unused}.")
-    listing.columns = tuple(names[numeric])
-    if repeated := [name for name, count in Counter(listing.columns).items() if count > 1]:
-        raise sheet.error(sheet.header_line, f"two columns are called '{repeated[0]}'. Rename one.")
-    gaps = ~known & numeric
+    wants_people = subject is None and "subject" not in sheet.places
+    table, people = features.choose(table, [item.label for item in items], wants_people)
+    if people:
+        items = [replace(item, subject=who) for item, who in zip(items, people, strict=True)]
+    listing.columns, listing.unread["columns"] = features.names, features.unread
+    listing.warnings += features.notices()
+    gaps = ~np.isfinite(table)
     for item, own in zip(items, gaps, strict=True):
         if own.any():
-            listing.leave_out(item.name, f"not a finite number: column '{names[own.argmax()]}'")
+            column = listing.columns[own.argmax()]
+            listing.leave_out(item.name, f"not a finite number: column '{column}'")
         else:
             listing.items.append(item)
-    listing.table = table[np.ix_(~gaps.any(axis=1), numeric)]
+    if len(listing.items) <= 0.9 * len(items):
+        worst = gaps.sum(axis=0).argmax()
+        listing.warnings.append(
+            f"{len(items) - len(listing.items):,} of {len(items):,} rows have a gap, and are left "
+            f"out. The column '{listing.columns[worst]}' has most; the option 'ignore' drops it."
+        )
+    listing.table = table[~gaps.any(axis=1)]
     listing.warnings += _label_in_disguise(listing.table, listing)
     return listing
+
+
+def _labelled_rows(
+    describer: shared.Describer, numerals: Numerals, classes: Any, listing: Listing
+) -> tuple[list[Item], np.ndarray]:
+    """The rows that are items, and their numbers. The other rows, and notices, go to `listing`."""
+    items, rows, captions = [], [], []
+    for number, (line, cells) in enumerate(describer.sheet.rows(), 1):
+        record = describer.record(cells)
+        name = row_name(record, number)
+        items.append(describer.item(line, record, name, recording=_EXCERPT.sub("", name)))
+        rows.append(numerals.row(line, cells) if numerals.places else np.empty(0))
+        captions.append(_captions(describer.sheet, cells))
+    summaries = find_summaries(captions, [item.label for item in items])
+    for row in sorted(summaries):
+        listing.leave_out(items[row].name, f"a row of totals or statistics: {summaries[row]}")
+    if words := [*Counter(summaries.values())]:
+        listing.warnings.append(f"Rows of totals or statistics are left out: {listed(words)}.")
+    others = [row for row in range(len(items)) if row not in summaries]
+    items, notices = shared.settle_labels([items[row] for row in others], classes)
+    listing.warnings += [*describer.notices(), *notices]
+    for item in items:
+        if not item.label:
+            listing.leave_out(item.name, "no label")
+    table = np.array([rows[row] for row, item in zip(others, items, strict=True) if item.label])
+    return [item for item in items if item.label], table
+
+
+def _captions(sheet: Sheet, cells: Sequence[str]) -> list[str]:
+    """The cells where a word such as `Mean` would stand: the first filled, or a name's."""
+    named = [cells[at] for role, at in sheet.places.items() if role in ("file", "subject", "label")]
+    own = cells["worksheet" in sheet.places :]
+    return [spelling(cell) for cell in {next(filter(str.strip, own), ""), *named}]
 
 
 def _label_in_disguise(table: np.ndarray, listing: Listing) -> list[str]:
@@ -96,32 +123,9 @@ def row_name(record: Mapping[str, str], number: int) -> str:
     return written(record.get("file", "")) or f"row {number}"
 
 
-def _feature_places(sheet: Sheet, ignore: Sequence[str], listing: Listing) -> list[int]:
-    names = [tidy(header) for header in sheet.header]
-    ignored = {name.casefold() for name in ignore}
-    for name in sorted(ignored - set(map(str.casefold, names))):
-        raise OptionError(f"no column is called '{name}'. {suggest(name, names)}", "ignore")
-    places = []
-    for place, name in enumerate(names):
-        if (
-            place in sheet.places.values()
-            or name.casefold() in ignored
-            or header_key(name) in _ROLES
-        ):
-            continue
-        if not _NUMBERING.fullmatch(header_key(name)):
-            places.append(place)
-        elif header_key(name) == "id" and "subject" not in sheet.places:
-            listing.warnings.append(
-                f"The column '{name}' is not a feature. If it names subjects, set the option "
-                f"'columns: {{subject: {name}}}'."
-            )
-    return places
-
-
 LAYOUT = Layout(
     summary="A CSV, TSV or xlsx of ready numeric features, with a label column",
     recognise=recognise,
     read=read,
-    options={**shared.OPTIONS, "ignore": NAMES},
+    options={**shared.OPTIONS, "ignore": NAMES, "keep": NAMES},
 )

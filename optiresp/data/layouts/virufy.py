@@ -2,7 +2,7 @@
 
 import re
 
-from optiresp.data.columns import word
+from optiresp.data.cells import word
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.options import OptionError, one_of
 from optiresp.data.sheets import has_columns, plain, read_sheet

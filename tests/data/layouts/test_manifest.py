@@ -1,7 +1,7 @@
 import openpyxl
 import pytest
 
-from optiresp.data import load, sheets
+from optiresp.data import delimited, load, workbooks
 from optiresp.errors import InputError
 from tests.data.making import labels, reasons, warned, wavs, write
 
@@ -141,9 +141,16 @@ def test_limits_and_damaged_workbooks(root, monkeypatch):
     with pytest.raises(InputError, match="not a workbook"):
         load(write(root / "m.xlsx", TEXT))
     openpyxl.Workbook().save(root / "m.xlsx")
-    monkeypatch.setattr(sheets, "LARGEST_WORKBOOK", (root / "m.xlsx").stat().st_size)
+    monkeypatch.setattr(workbooks, "LARGEST_WORKBOOK", (root / "m.xlsx").stat().st_size)
     with pytest.raises(InputError, match="unpacks to over"):
         load(root / "m.xlsx")
-    monkeypatch.setattr(sheets, "MOST_ROWS", 2)
+    monkeypatch.setattr(delimited, "MOST_ROWS", 2)
     with pytest.raises(InputError, match="the limit is 2 rows"):
         load(write(root / "m.csv", TEXT))
+
+
+def test_a_number_finds_the_file_whose_zeros_a_spreadsheet_dropped(tmp_path):
+    wavs(tmp_path, "a/001.wav", "a/002.wav", "a/010.wav", "a/03.wav", "b/003.wav")
+    dataset = load(write(tmp_path / "m.csv", "file,label\n1,+\n2.0,-\n10,+\n3,-\n100,-\n"))
+    assert labels(dataset) == {"a/001.wav": "+", "a/002.wav": "-", "a/010.wav": "+"}
+    assert reasons(dataset) == {"3": "ambiguous name", "100": "missing file"}
