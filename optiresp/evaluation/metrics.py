@@ -5,6 +5,7 @@ in the same order. More than two classes give macro averages over the classes th
 """
 
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from math import nan
@@ -63,9 +64,34 @@ def score_one(
     positive: Any = None,
 ) -> float:
     """One metric, at the cost of that one alone."""
-    if name not in METRICS:
-        raise InputError(f"no metric is called '{name}'. {suggest(name, METRICS)}")
-    return float(_FORMULAS[name](_Tally(labels, predicted, probabilities, classes, positive)))
+    return float(_formula(name)(_Tally(labels, predicted, probabilities, classes, positive)))
+
+
+def influence(
+    name: str,
+    labels: ArrayLike,
+    predicted: ArrayLike,
+    probabilities: ArrayLike | None,
+    classes: Sequence[Any],
+    positive: Any = None,
+) -> np.ndarray:
+    """How far each row moves a metric: its derivative by the row's weight. 0 if undefined.
+
+    A score's sampling error is about the sum of these, so they give its variance without
+    resampling (the infinitesimal jackknife; for AUC, DeLong's method).
+    """
+    formula, tally = _formula(name), _Tally(labels, predicted, probabilities, classes, positive)
+    if np.isnan(formula(tally)):
+        return np.zeros(len(tally.labels))
+    if name in _CURVE_SLOPES:
+        scores, slopes = np.asarray(probabilities, dtype=float), _CURVE_SLOPES[name]
+        return np.mean([slopes(tally.labels == c, scores[:, c]) for c in tally.targets], axis=0)
+    by_cell = np.zeros_like(tally.matrix)
+    for cell in zip(*np.nonzero(tally.matrix), strict=True):
+        step = np.zeros_like(by_cell)
+        step[cell] = 1e-3
+        by_cell[cell] = (formula(tally.moved(step)) - formula(tally.moved(-step))) / 2e-3
+    return by_cell[tally.labels, positions(predicted, classes)]
 
 
 def confusion(labels: ArrayLike, predicted: ArrayLike, classes: Sequence[Any]) -> np.ndarray:
@@ -97,6 +123,12 @@ def threshold_counts(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray,
     return np.append(0, hits), np.append(0, ends + 1 - hits)
 
 
+def _formula(name: str) -> Callable[["_Tally"], float]:
+    if name not in METRICS:
+        raise InputError(f"no metric is called '{name}'. {suggest(name, METRICS)}")
+    return _FORMULAS[name]
+
+
 def _ratio(above: float, below: float) -> float:
     return above / below if below else nan
 
@@ -122,6 +154,15 @@ class _Tally:
             self.targets = [1 if positive is None else positions([positive], self.classes)[0]]
         else:
             self.targets = list(np.flatnonzero(self.actual))
+
+    def moved(self, step: np.ndarray) -> "_Tally":
+        """With `step` added to the confusion matrix."""
+        other = copy(self)
+        other.matrix = self.matrix + step
+        other.actual, other.called = other.matrix.sum(axis=1), other.matrix.sum(axis=0)
+        other.total = other.actual.sum()
+        vars(other).pop("challenge_rates", None)
+        return other
 
     def averaged(self, formula: Callable[[float, float, float, float], float]) -> float:
         """The mean of formula(tp, fp, fn, tn) over the target classes, each against the rest."""
@@ -201,3 +242,34 @@ _FORMULAS: dict[str, Callable[[_Tally], float]] = {
     "score": _Tally.sprsound_score,
     "icbhi_score": lambda t: sum(t.challenge_rates) / 2,
 }
+
+
+def _auc_slopes(truth: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    level, hits, misses = _by_level(truth, scores)
+    hits, misses = hits / hits.sum(), misses / misses.sum()
+    # The share of the other class that a row is rightly ranked against; ties count half.
+    beaten, beaten_by = 1 - np.cumsum(misses) + misses / 2, np.cumsum(hits) - hits / 2
+    area = hits @ beaten
+    of_hit, of_miss = (beaten - area) / truth.sum(), (beaten_by - area) / (~truth).sum()
+    return np.where(truth, of_hit[level], of_miss[level])
+
+
+def _average_precision_slopes(truth: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    level, hits, misses = _by_level(truth, scores)
+    called = np.cumsum(hits + misses)
+    precision = np.cumsum(hits) / called
+    # A row counts in the precision at its own threshold, and at every lower one.
+    of_miss = -np.cumsum((hits * precision / called)[::-1])[::-1]
+    of_hit = of_miss + np.cumsum((hits / called)[::-1])[::-1] + precision
+    of_hit -= hits @ precision / hits.sum()
+    return np.where(truth, of_hit[level], of_miss[level]) / hits.sum()
+
+
+def _by_level(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each row's place among the distinct scores, highest first; and each class's counts there."""
+    level = np.unique(-scores, return_inverse=True)[1]
+    return level, np.bincount(level, truth), np.bincount(level, ~truth)
+
+
+# Every other metric is a function of the confusion matrix.
+_CURVE_SLOPES = {"auc": _auc_slopes, "average_precision": _average_precision_slopes}

@@ -119,6 +119,7 @@ def compare_pairs(scores: ArrayLike, design: Design) -> Pairs:
     elif design.unit == "run":
         method = "exact" if len(values) <= 20 else "asymptotic"
         wins, p = stats.mannwhitneyu(one, other, method=method)
+        p = np.where(wins == len(values) ** 2 / 2, 1.0, p)  # SciPy 1.18 gives NaN if all are tied
         effect = 2 * wins / len(values) ** 2 - 1  # Cliff's delta
     else:
         p, effect = np.array([_signed_rank(gap) for gap in gaps.T]).T

@@ -1,7 +1,4 @@
-"""Whole cross-validated studies of methods that are equally good, small enough to run by the 1,000.
-
-`python -m tests.evaluation.simulation` prints the table in docs/evaluation.md.
-"""
+"""Small cross-validated studies of equally good methods, for the tests on folds' scores alone."""
 
 import numpy as np
 
@@ -42,13 +39,3 @@ def accuracies(kind, learner, *, methods, repeats, studies, separation=0.7):
 def called_different(studies, design=DESIGN):
     """The share of studies in which any pair holds."""
     return np.mean([compare_pairs(scores, design).holds.any() for scores in studies])
-
-
-if __name__ == "__main__":
-    print("| Methods | Learner | Number | Repeats | Plain t-test | optiresp |")
-    print("|---|---|---:|---:|---:|---:|")
-    for kind, learner in [(KINDS[0], LEARNERS[1]), *(("twins", name) for name in LEARNERS)]:
-        for methods, repeats in [(2, 1), (7, 1), (2, 5), (7, 5)]:
-            found = accuracies(kind, learner, methods=methods, repeats=repeats, studies=1000)
-            rates = (f"{called_different(found, design):.1%}" for design in (UNCORRECTED, DESIGN))
-            print(f"| {kind} | {learner} | {methods} | {repeats} | {' | '.join(rates)} |")
