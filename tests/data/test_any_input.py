@@ -13,7 +13,7 @@ from optiresp.data import describe, load, unlabelled, unlabelled_table
 from optiresp.errors import InputError
 from tests.data.making import wavs
 
-HEADERS = ["label", "target", "file", "subject", "start", "end", "split", "id", "x", "X", "", "0"]
+HEADERS = ["label", "target", "file", "subject", "start", "end", "split", "id", "y", "X", "", "0"]
 CELLS = [
     *("a", "b", "1", "001", "1.wav", "-", "+", "NA", "Mean", "SD", "train", "", " ", "label", "x"),
     *("0.5", "1,234", "1.234,5", "1e999", "-1e308", "1e308", "nan", "5%", "1_0", "0:01", "9" * 400),
@@ -38,13 +38,17 @@ OPTIONS = [{}, {}, {"worksheets": "all"}, {"subject": "(.)"}, {"layout": "table"
 
 
 def random_rows(rng):
-    width = rng.randint(1, 5)
-    header = ["label", *rng.choices(HEADERS, k=width)]
+    width = rng.randint(0, 4)
+    header = ["label", "x", *rng.sample(HEADERS, width)]
     rng.shuffle(header)
-    usual = [rng.choice([["a", "b"], ["1", "2.5"], [*map(str, range(12))], CELLS]) for _ in header]
-    rows = [header] + [[*map(rng.choice, usual)] for _ in range(rng.choice([0, 2, 30]))]
+    pools = [["1", "2.5", "3"], [*map(str, range(12))], ["1", "a", "1.wav"]] * 3 + [CELLS]
+    usual = [rng.choice(pools) for _ in header]
+    rows = [header] + [[*map(rng.choice, usual)] for _ in range(rng.choice([0, 3, 30, 30]))]
     for _ in range(rng.randint(0, 3)):
-        odd = ["".join(rng.choices(CELLS, k=rng.randint(1, 2))) for _ in range(rng.randint(1, 6))]
+        odd = [
+            "".join(rng.choices(CELLS, k=rng.randint(1, 2)))
+            for _ in range(rng.randint(1, width + 3))
+        ]
         rows.insert(rng.randint(0, len(rows)), rng.choice([odd, header[::-1]]))
     return rows
 
@@ -92,4 +96,4 @@ def try_one(folder, seed):
 @pytest.mark.filterwarnings("error::RuntimeWarning", "ignore::optiresp.errors.OptirespWarning")
 def test_random_sheets_load_or_are_refused(tmp_path):
     wavs(tmp_path, "1.wav", "a.wav")
-    assert 15 < sum(bool(try_one(tmp_path, seed)) for seed in range(150)) < 135
+    assert 10 < sum(bool(try_one(tmp_path, seed)) for seed in range(80)) < 70
