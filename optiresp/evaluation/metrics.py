@@ -40,6 +40,8 @@ METRICS = {
     "balanced_accuracy": Metric("Balanced accuracy"),
     "score": Metric("SPRSound Score"),
     "icbhi_score": Metric("ICBHI Score"),
+    "log_loss": Metric("Log loss", higher_is_better=False, percent=False),
+    "brier": Metric("Brier score", higher_is_better=False, percent=False),
 }
 
 
@@ -86,6 +88,9 @@ def influence(
     if name in _CURVE_SLOPES:
         scores, slopes = np.asarray(probabilities, dtype=float), _CURVE_SLOPES[name]
         return np.mean([slopes(tally.labels == c, scores[:, c]) for c in tally.targets], axis=0)
+    if name in _ROW_LOSSES:
+        losses = _ROW_LOSSES[name](tally.labels, np.asarray(probabilities, dtype=float))
+        return (losses - losses.mean()) / len(losses)
     by_cell = np.zeros_like(tally.matrix)
     for cell in zip(*np.nonzero(tally.matrix), strict=True):
         step = np.zeros_like(by_cell)
@@ -127,6 +132,17 @@ def _formula(name: str) -> Callable[["_Tally"], float]:
     if name not in METRICS:
         raise InputError(f"no metric is called '{name}'. {suggest(name, METRICS)}")
     return _FORMULAS[name]
+
+
+def log_losses(labels: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """For each row. The floor keeps one sure mistake, such as a tree's, from being infinite."""
+    return -np.log(np.maximum(probabilities[np.arange(len(labels)), labels], 1e-7))
+
+
+def squared_errors(labels: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
+    """For each row. Two classes count once, as in scikit-learn's Brier score."""
+    classes = probabilities.shape[1]
+    return ((probabilities - np.eye(classes)[labels]) ** 2).sum(axis=1) / (2 if classes == 2 else 1)
 
 
 def _ratio(above: float, below: float) -> float:
@@ -194,6 +210,11 @@ class _Tally:
             return []
         return [threshold_counts(self.labels == c, scores[:, c]) for c in self.targets]
 
+    def mean_loss(self, losses: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> float:
+        if self.probabilities is None:
+            return nan
+        return _ratio(losses(self.labels, np.asarray(self.probabilities, float)).sum(), self.total)
+
     def auc(self) -> float:
         areas = [np.trapezoid(tp, fp) / (tp[-1] * fp[-1]) for tp, fp in self.curves]
         return _ratio(sum(areas), len(areas))
@@ -241,6 +262,8 @@ _FORMULAS: dict[str, Callable[[_Tally], float]] = {
     "balanced_accuracy": _Tally.balanced_accuracy,
     "score": _Tally.sprsound_score,
     "icbhi_score": lambda t: sum(t.challenge_rates) / 2,
+    "log_loss": lambda t: t.mean_loss(log_losses),
+    "brier": lambda t: t.mean_loss(squared_errors),
 }
 
 
@@ -273,3 +296,4 @@ def _by_level(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray, np.nda
 
 # Every other metric is a function of the confusion matrix.
 _CURVE_SLOPES = {"auc": _auc_slopes, "average_precision": _average_precision_slopes}
+_ROW_LOSSES = {"log_loss": log_losses, "brier": squared_errors}
