@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from optiresp.data import Clip, Item, audio
-from optiresp.errors import InputError
+from optiresp.errors import InputError, RecordingError
 from optiresp.features import FeatureSet
 from optiresp.registry import WithSources
 from optiresp.storage import cache_folder, replacing
@@ -48,7 +48,7 @@ def _digest(text: str) -> str:
 
 @dataclass(frozen=True)
 class Extracted:
-    """Each layout's table, with a row for every item that is not in `left_out`."""
+    """A table for each `Inputs`, with a row for every item that is not in `left_out`."""
 
     tables: dict[str, np.ndarray]  # by Inputs.key
     left_out: dict[str, str]  # item name: reason
@@ -84,16 +84,16 @@ class _Gap:
 
 
 class _Extraction:
-    def __init__(self, items: Sequence[Item], layouts: list[Inputs]) -> None:
+    def __init__(self, items: Sequence[Item], all_inputs: list[Inputs]) -> None:
         self.items = items
-        by_key = {features.key(): features for inputs in layouts for features in inputs.sets}
+        by_key = {features.key(): features for inputs in all_inputs for features in inputs.sets}
         self.sets = list(by_key.values())
         self.numbers = {key: number for number, key in enumerate(by_key)}
         self.caches = [FeatureCache(features) for features in self.sets]
         self.blocks: dict[tuple[int, str], np.ndarray] = {}
         self.gaps: dict[Path, list[_Gap]] = {}  # by recording, so that each is decoded once
         self.left_out: dict[str, str] = {}
-        for inputs in layouts:
+        for inputs in all_inputs:
             for features in inputs.sets:
                 for sound in inputs.sounds:
                     self._fill_from_cache(self.numbers[features.key()], sound)
@@ -120,6 +120,8 @@ class _Extraction:
             return
         for done, (gaps, results) in enumerate(self._stream(workers), start=1):
             for gap, result in zip(gaps, results, strict=True):
+                if isinstance(result, _AlsoOnNoise):
+                    self._stop_unless_it_refuses_noise(self.sets[gap.set_number], result)
                 if isinstance(result, str):
                     name = self.items[gap.row].name
                     self.left_out[name] = min(result, self.left_out.get(name, result))
@@ -127,6 +129,12 @@ class _Extraction:
                     self.blocks[gap.set_number, gap.sound][gap.row] = result
                     self.caches[gap.set_number].write(gap.clip, result)
             progress("Extracting features", done, len(self.gaps))
+
+    @staticmethod
+    def _stop_unless_it_refuses_noise(features: FeatureSet, reason: str) -> None:
+        """A user's own set may turn noise down on purpose. If so, it does that here too."""
+        if type(features).__module__.startswith("optiresp.") or _on_noise(features) != reason:
+            raise _fault_of_set_up(reason)
 
     def _stream(self, workers: Workers) -> Iterator[tuple[list[_Gap], list[np.ndarray | str]]]:
         """Only a few recordings are in memory at once, and they travel with their task."""
@@ -157,10 +165,10 @@ def _submit(
 def extract_recording(
     sets: list[FeatureSet], content: bytes, requests: list[Request]
 ) -> list[np.ndarray | str]:
-    """For each request, its values or the reason why it has none."""
+    """For each request, its values or the reason why it has none. A fault of the set-up raises."""
     try:
         signal, rate = audio.decode(content)
-    except InputError as error:
+    except RecordingError as error:
         return [str(error)] * len(requests)
     results: list[np.ndarray | str] = []
     for number, start, end in requests:
@@ -168,5 +176,28 @@ def extract_recording(
             clip = audio.excerpt(signal, rate, start, end)
             results.append(sets[number](audio.resample(clip, rate, sets[number].rate)))
         except InputError as error:
-            results.append(str(error))
+            reason = str(error)
+            if isinstance(error.__cause__, OSError | ImportError | MemoryError):
+                raise _fault_of_set_up(reason) from error
+            results.append(_AlsoOnNoise(reason) if _on_noise(sets[number]) == reason else reason)
     return results
+
+
+class _AlsoOnNoise(str):
+    """A reason that a faultless signal gets too, so that it is probably not the recording's."""
+
+
+def _on_noise(features: FeatureSet) -> str | None:
+    """Why two seconds of noise give no features; None if they give some."""
+    try:
+        features(0.1 * np.random.default_rng(0).standard_normal(2 * features.rate))
+    except InputError as error:
+        return str(error)
+    return None
+
+
+def _fault_of_set_up(reason: str) -> InputError:
+    return InputError(
+        f"a worker cannot extract features: {reason.rstrip('.')}. No recording is at fault, so "
+        "none is left out. Mend that wherever the workers run, and the same command goes on."
+    )

@@ -5,6 +5,7 @@ import pytest
 import soundfile
 
 from optiresp import data
+from optiresp.errors import InputError
 from optiresp.features import feature_set
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.inputs import Inputs
@@ -67,3 +68,57 @@ def test_a_damaged_cache_entry_is_computed_again(extracted, tmp_path):
     again, tasks = extracted({"name": "mfcc"})
     assert tasks == 1
     np.testing.assert_array_equal(again, first)
+
+
+OWN_SET = """
+import os
+from dataclasses import dataclass
+from optiresp import InputError
+from optiresp.features import FeatureSet
+
+@dataclass(frozen=True)
+class Own(FeatureSet):
+    def columns(self):
+        return ["peak"]
+
+    def extract(self, signal):
+        if os.environ.get("BROKEN") == "weights":
+            raise InputError("the weights are missing")
+        if os.environ.get("BROKEN") == "noise" and signal.std() < 0.15:
+            raise InputError("no cough was found")
+        return [signal.max()]
+"""
+
+
+class BrokenWorkers(CountingWorkers):
+    def submit(self, function, *arguments):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setenv("BROKEN", "weights")
+            return super().submit(function, *arguments)
+
+
+def extract_own(folder, workers):
+    (folder / "own.py").write_text(OWN_SET)
+    dataset = data.load(folder / "sounds", workers=1)
+    inputs = Inputs([{"name": f"{folder / 'own.py'}:Own"}], dataset.sounds)
+    return extract(dataset.items, [inputs], workers, lambda *_: None)
+
+
+def test_a_fault_of_one_workers_set_up_stops_the_study(extracted, tmp_path):
+    with pytest.raises(InputError, match=r"the weights are missing\. No recording is at fault"):
+        extract_own(tmp_path, BrokenWorkers())
+
+
+def test_missing_weights_of_a_built_in_set_leave_nothing_out(extracted, tmp_path, monkeypatch):
+    def missing(self, signal):
+        raise InputError("its weights are missing")
+
+    monkeypatch.setattr(type(feature_set("mfcc")), "extract", missing)
+    with pytest.raises(InputError, match="No recording is at fault"):
+        extracted({"name": "mfcc"})
+
+
+def test_a_set_that_turns_noise_down_on_purpose_only_leaves_out(extracted, tmp_path, monkeypatch):
+    monkeypatch.setenv("BROKEN", "noise")
+    found = extract_own(tmp_path, CountingWorkers())
+    assert set(found.left_out.values()) == {"no cough was found"}
