@@ -9,12 +9,14 @@ optimisers: [mcmbo, cmbo, dhoa, choa, slno, tpe, random, auto, mcmbo-plus]
 evaluations: 260         # the paper's population of 10 and 25 iterations
 population: 10
 validation: 0.2
-# The paper's one most accurate trial overfits the validation rows (see odec-tuning.yaml).
-# odec-paper.yaml keeps to the letter.
-metric: auc
-ensemble: 10
+metric: auc              # odec-paper.yaml keeps to the paper's letter, and tunes by accuracy
+ensemble: 10             # each method averages its search's ten best trials,
+single: true             # and NAME-single is the one best trial of the same search
 folds: 5
 repeats: 1
+
+methods:
+  - {name: untuned, model: ensemble}    # the same three networks, on all 118 columns
 
 tables:
   - name: table-3
@@ -30,6 +32,12 @@ tables:
         dhoa: {accuracy: 91.68, sensitivity: 91.68, specificity: 91.69, precision: 84.65, fpr: 8.31, fnr: 8.32, npv: 91.69, fdr: 15.35, f1: 88.02, mcc: 0.818}
         choa: {accuracy: 91.61, sensitivity: 91.55, specificity: 91.64, precision: 84.56, fpr: 8.36, fnr: 8.45, npv: 91.64, fdr: 15.44, f1: 87.92, mcc: 0.817}
         slno: {accuracy: 93.86, sensitivity: 93.88, specificity: 93.85, precision: 88.42, fpr: 6.15, fnr: 6.12, npv: 93.85, fdr: 11.58, f1: 91.07, mcc: 0.865}
+  - name: single
+    title: Each search's one best trial, and the mean of its ten best
+    groups: [optimisers, single]
+    methods: untuned
+    metrics: [accuracy, auc]
+    methods_in: rows
   - name: table-8
     kind: fitness
     title: The final fitness of each search (in place of the paper's Table 8)

@@ -43,6 +43,8 @@ class Method:
     sounds: list[str] = field(default_factory=list)  # empty: every sound of an item
     columns: list[str] = field(default_factory=list)  # glob patterns; empty: every column
     select: int | None = None  # keep this many columns, by their ANOVA F on training rows
+    weigh: str = "none"  # or "families", "columns": the search tunes feature weights
+    subset: bool = False  # the search switches features on and off
     smote: bool = False
     model: dict[str, Any] | None = None
 
@@ -50,11 +52,12 @@ class Method:
     fitness: str = "complement"  # 1 - metric; or "inverse", 1 / metric
     validation: float = 0.2  # below 1, a share of the training part; from 2, inner folds
     ensemble: int = 1  # average this many of the best trials
+    search_of: str | None = None  # has no search, and takes the best trial of this method's
     calibrate: bool = False
     threshold: str | None = None  # the metric by which the decision threshold is chosen
     folds: int = 1  # outer splits in each repeat; in a benchmark study, the problems
     train_share: float | None = None  # set: each fold is a random split with this share
-    split: str = "folds"  # or "official", "official-strict": the data's own, as one fold
+    split: str = "folds"  # "sources": a fold each; "official", "official-strict": as one fold
     shortcuts: list[str] = field(default_factory=list)
 
     @property

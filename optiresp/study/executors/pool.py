@@ -44,6 +44,7 @@ class _Process:
     def __init__(self) -> None:
         # A fixed hash seed gives sets of strings the same order in every worker.
         defaults = {"PYTHONHASHSEED": "0", "TF_CPP_MIN_LOG_LEVEL": "3"}
+        defaults["TF_ENABLE_ONEDNN_OPTS"] = "0"  # its sums depend on the processor
         # Not a plain copy, which fails if another thread removes a variable meanwhile.
         inherited = {key: text for key in os.environ if (text := os.getenv(key)) is not None}
         self.child = Tethered(

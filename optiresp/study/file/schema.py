@@ -12,6 +12,7 @@ from optiresp.study.method import SHORTCUTS
 MAX_EVALUATIONS = 100_000_000
 CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
+    *("weigh", "subset", "single", "test_on"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -43,11 +44,17 @@ def _optional_part(value: Any) -> dict[str, Any] | None:
     return None if value is None or str(value).lower() == "none" else as_part(value)
 
 
-def _data(value: Any) -> Any:
+def _data_set(value: Any) -> Any:
     data = {"name": str(value)} if isinstance(value, str | int) else value
     if not isinstance(data, dict) or ("name" in data) == ("path" in data):
         raise ValueError("this must be a name, a path, or a mapping with either `name` or `path`.")
     return data
+
+
+def _data(value: Any) -> Any:
+    if not isinstance(value, list) or not value:
+        return _data_set(value)
+    return list(map(_data_set, value)) if len(value) > 1 else _data_set(value[0])
 
 
 def _one_of(*choices: str, **synonyms: str) -> BeforeValidator:
@@ -92,6 +99,7 @@ def _lower(value: Any) -> str:
 
 Listed = BeforeValidator(_listed)
 Part = Annotated[dict[str, Any], BeforeValidator(as_part)]
+DataSet = Annotated[dict[str, Any], BeforeValidator(_data_set)]
 OptionalPart = Annotated[dict[str, Any] | None, BeforeValidator(_optional_part)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
@@ -116,6 +124,13 @@ class MethodSettings(Strict):
     """Patterns such as mfcc_*, for the columns to keep."""
     select: Annotated[Whole, Field(ge=1)] | None = None
     """Keep this many columns, by their ANOVA F on the training rows."""
+    weigh: Annotated[
+        Literal["none", "families", "columns"],
+        _one_of("none", "families", "columns", false="none", family="families", column="columns"),
+    ] = "none"
+    """The search also tunes a weight for each family of features, or for each column."""
+    subset: bool = False
+    """The search also switches columns on and off; with `weigh: families`, whole families."""
     smote: bool = False
     """Oversample the rare classes of the training rows."""
     model: Annotated[OptionalPart, WithJsonSchema(_part_reference("model"))] = None
@@ -155,6 +170,8 @@ class MethodSettings(Strict):
     """Below 1, the share of each training part that scores candidates; from 2, inner folds."""
     ensemble: Annotated[Whole, Field(ge=1, le=1000)] = 1
     """Refit this many of the best trials, and average their probabilities."""
+    single: bool = False
+    """With `ensemble`, also score each search's one best trial, as the method NAME-single."""
     calibrate: bool = False
     """Calibrate the probabilities on the validation rows."""
     threshold: Annotated[str, WithJsonSchema(_part_reference("metric"))] | None = None
@@ -164,10 +181,10 @@ class MethodSettings(Strict):
     train_share: Annotated[float, Field(gt=0, lt=1)] | None = None
     """Make each fold a random split that trains on this share."""
     split: Annotated[
-        Literal["folds", "official", "official-strict"],
-        _one_of("folds", "official", "official-strict"),
+        Literal["folds", "sources", "official", "official-strict"],
+        _one_of("folds", "sources", "official", "official-strict", source="sources"),
     ] = "folds"
-    """Use the data's own split in place of folds; strict drops subjects seen in training."""
+    """Test on each source in turn, or by the data's own split; strict drops subjects on both."""
     shortcuts: Annotated[
         list[Annotated[str, _one_of(*SHORTCUTS)]], Listed, _one_or_many({"enum": list(SHORTCUTS)})
     ] = []
@@ -208,9 +225,13 @@ class Study(MethodSettings):
     seed: Annotated[Whole, Field(ge=0)] = 0
     """Every split, search and fit follows from this."""
     data: Annotated[
-        dict[str, Any] | None, BeforeValidator(_data), WithJsonSchema(_part_reference("data"))
+        dict[str, Any] | list[dict[str, Any]] | None,
+        BeforeValidator(_data),
+        _one_or_many(_part_reference("data")),
     ] = None
-    """A named set, a path relative to this file, or a mapping of `name` or `path` and options."""
+    """A named set, a path relative to this file, or a mapping with options; or a list of these."""
+    test_on: Annotated[list[DataSet], Listed, _one_or_many(_part_reference("data"))] = []
+    """Other data, given as `data` is. Every method is tuned on all of `data`, and scored on it."""
     optimisers: Annotated[list[Part], Listed, _one_or_many(_part_reference("optimiser"))] = []
     """The optimisers to compare, each a method. A mapping may give settings and a `label`."""
     repeats: Annotated[Whole, Field(ge=1, le=100_000)] = 1

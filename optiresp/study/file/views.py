@@ -173,7 +173,7 @@ def axis_label(method: Method, axis: str) -> str | None:
     value: Any = method.name if axis == "method" else getattr(method, axis)
     if axis == "optimiser":
         if value is None:
-            return "untuned"
+            return method.name if method.search_of else "untuned"
         return method.name if method.group == "optimisers" else str(value["name"])
     return None if value is None else str(value["name"] if axis == "model" else value)
 

@@ -14,6 +14,7 @@ from optiresp.evaluation.metrics import METRICS, score_one
 from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study.executors import restart_clock
 from optiresp.study.fitting import predictor as post
+from optiresp.study.fitting.class_weights import key_weights_by_position
 from optiresp.study.fitting.pipeline import (
     build_pipeline,
     column_weights,
@@ -44,7 +45,9 @@ class Training:
         return table[rows] if self.kept is None else table[np.ix_(rows, self.kept)]
 
     def unfitted(self, table: np.ndarray, params: Params) -> Any:
-        return build_pipeline(self.method, params, rank=table.ndim - 1, seed=self.seed)
+        pipeline = build_pipeline(self.method, params, rank=table.ndim - 1, seed=self.seed)
+        key_weights_by_position(pipeline[-1], self.classes)
+        return pipeline
 
     def fit(self, table: np.ndarray, rows: np.ndarray, params: Params) -> Any:
         pipeline = self.unfitted(table, params)

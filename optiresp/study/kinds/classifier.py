@@ -14,7 +14,7 @@ from optiresp.study.plan.classifiers import with_parts, with_protocol
 from optiresp.study.plan.expansion import Draft
 from optiresp.study.plan.planner import Planner, data_arguments
 from optiresp.study.plan.protocol import Protocol
-from optiresp.study.plan.spaces import with_search
+from optiresp.study.plan.weighing import with_tuning
 from optiresp.study.record.journal import RunKey
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import RUN, scores_by
@@ -43,7 +43,7 @@ class ClassifierKind(Kind):
             return method
         method, default = with_parts(planner, draft, method)
         if method.optimiser:
-            return with_search(planner.file, draft, method, default, planner.notice)
+            return with_tuning(planner, draft, method, default)
         return method
 
     def open_job(self, session: Session, method: Method, key: RunKey) -> Job:

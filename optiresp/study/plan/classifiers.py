@@ -36,6 +36,8 @@ def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
         model=entry.model,
         smote=entry.smote and "smote-before-split" not in entry.shortcuts,
         select=entry.select,
+        weigh=entry.weigh if entry.optimiser else "none",
+        subset=entry.subset and bool(entry.optimiser),
         columns=entry.columns,
         metrics=entry.metric,
         fitness=entry.fitness,
@@ -50,12 +52,15 @@ def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
     )
     if entry.split == "folds":
         return replace(method, folds=entry.folds, train_share=entry.train_share)
+    if entry.split == "sources" and planner.dataset is not None:
+        return replace(method, folds=len({item.source for item in planner.dataset.items}))
     return method
 
 
 def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
     """The method with its features and sounds, and its model's default space."""
     from optiresp.models import get_model
+    from optiresp.study.fitting.class_weights import key_weights_by_position
 
     file, entry, dataset = planner.file, draft.entry, planner.dataset
     assert entry.model is not None
@@ -70,7 +75,9 @@ def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, 
                 cause = f"the model '{part['name']}' picks its own columns. Remove this key."
                 raise file.document.error(draft.origin(key), cause)
     with file.blaming(*draft.origin("model")):
-        model.build(**settings_of(part))
+        estimator = model.build(**settings_of(part))
+        if dataset is not None:
+            key_weights_by_position(estimator, dataset.classes)
         if inputs.rank not in model.dimensions and (dataset or inputs.parts):
             words = {1: "a vector of columns", 2: "frames or an image"}
             raise InputError(

@@ -30,6 +30,7 @@ def make_plan(file: StudyFile, dataset: Dataset | None = None) -> Plan:
 
 
 def data_arguments(file: StudyFile) -> tuple[str, dict[str, Any]]:
+    assert not isinstance(file.study.data, list), "a study of several sets is run set by set"
     options = dict(file.study.data or {})
     return options.pop("path", None) or options.pop("name"), options
 
@@ -54,7 +55,7 @@ class Planner:
         file, study = self.file, self.file.study
         self._check_keys()
         self.kind.check(self)
-        everything = []
+        everything, singles = [], []
         skipped: dict[str, list[str]] = {}
         for draft in expand_methods(file):
             reason = self._reason_to_skip(draft)
@@ -63,6 +64,10 @@ class Planner:
                 skipped.setdefault(reason, []).append(draft.name)
             else:
                 self.plan.methods.append(everything[-1])
+            if draft.entry.single and everything[-1].ensemble > 1:
+                singles.append(_single(everything[-1]))
+        self._add_singles(singles, everything)
+        everything += singles
         names = [method.name for method in everything]
         for name in study.against:
             if name not in names:
@@ -76,6 +81,15 @@ class Planner:
         if not self.plan.methods:
             raise file.document.error((), f"no method can run, because {' and '.join(skipped)}.")
         return self.plan
+
+    def _add_singles(self, singles: list[Method], others: list[Method]) -> None:
+        for single in singles:
+            if single.name.casefold() in {method.name.casefold() for method in others}:
+                cause = f"this adds a method '{single.name}', and one is called that. Rename it."
+                raise self.file.document.error(("single",), cause)
+            if single.search_of in self.plan.inputs:
+                self.plan.methods.append(single)
+                self.plan.inputs[single.name] = self.plan.inputs[single.search_of]
 
     def _check_keys(self) -> None:
         study, error, own = self.file.study, self.file.document.error, self.kind.key
@@ -110,3 +124,18 @@ class Planner:
         elif not self.kind.has_data:
             raise self.file.document.error(draft.home or ("optimisers",), "name an optimiser.")
         return self.kind.resolve(self, draft, method, skipped=skipped)
+
+
+def _single(method: Method) -> Method:
+    """The method that refits the one best trial of `method`'s search."""
+    name = f"{method.name}-single"
+    return replace(
+        method,
+        name=name,
+        group="single",
+        axes={axis: name if label == method.name else label for axis, label in method.axes.items()},
+        search_of=method.name,
+        optimiser=None,
+        evaluations=0,
+        ensemble=1,
+    )

@@ -96,6 +96,7 @@ def add_features(prepared: Prepared, workers: Workers, progress: Progress) -> No
             f"{len(extracted.left_out)} more items give no features and are left out; "
             f"for {count} of them, {reason}. The report lists them."
         )
+        prepared.plan = make_plan(prepared.file, prepared.dataset)  # a whole source may be gone
         check_splits(prepared)
 
 

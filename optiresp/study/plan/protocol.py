@@ -7,6 +7,7 @@ import numpy as np
 
 from optiresp.data import Dataset
 from optiresp.evaluation.oversampling import make_smote
+from optiresp.evaluation.sources import source_splits
 from optiresp.evaluation.splits import inner_splits, official_split, outer_splits
 from optiresp.seeds import derive_seed
 from optiresp.study.fitting.scoring import Split, Training
@@ -66,6 +67,9 @@ class Protocol:
                     seed=derive_seed(self.seed, "outer", repeat),
                     train_share=method.train_share,
                 )
+            elif method.split == "sources":
+                sources = [item.source for item in self.dataset.items]
+                self._splits[key] = source_splits(np.array(self.classes)[labels], groups, sources)
             else:
                 marks = [item.split for item in self.dataset.items]
                 marks += ["train"] * (len(labels) - len(marks))

@@ -25,7 +25,7 @@ class ClassifierJob(Job):
         self.result: FinishedRun | None = None
 
     def next_call(self) -> Call | None:
-        if self.result is not None:
+        if self.result is not None or self.waits_for_another:
             return None
         members: list[dict[str, Any]] = [{}]
         if self.tuning:
@@ -36,6 +36,11 @@ class ClassifierJob(Job):
             members = [trial.params for trial in winners]
             self.context.release(self.fold.training)
             self.result = replace(self._search_result(self.tuning, winners[0]), members=members)
+        elif (searched := self._searched) is not None:
+            members = [searched.params or {}]
+            self.result = FinishedRun(
+                searched.best_value, searched.best_number, searched.params, members=members
+            )
         else:
             self.result = FinishedRun(members=members)
         arguments = (self.table, self.fold.training, members, self.fold.test)

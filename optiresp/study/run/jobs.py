@@ -58,6 +58,16 @@ class Job(ABC):
     def finished(self) -> bool:
         return self.run.result is not None
 
+    @property
+    def waits_for_another(self) -> bool:
+        """True until the search that this job takes its settings from has ended."""
+        return self.method.search_of is not None and self._searched is None
+
+    @property
+    def _searched(self) -> FinishedRun | None:
+        run = self.context.journal.runs.get(self.key._replace(method=self.method.search_of or ""))
+        return None if run is None else run.result
+
     @abstractmethod
     def next_call(self) -> Call | None:
         """None while it waits for running calls, or once it is finished."""

@@ -93,10 +93,13 @@ class Runner:
         except OptirespError as error:
             raise type(error)(f"{job.key}: {error}") from None
 
+    def _active(self) -> int:
+        return sum(not job.waits_for_another for job in self.turns)
+
     def _open_jobs(self) -> None:
         wanted = max(_LEAST_OPEN_JOBS, 3 * self._width())
         # The last few join the others, since alone at the end they could not fill the workers.
-        while self.unopened and (len(self.turns) < wanted or len(self.unopened) < wanted // 2):
+        while self.unopened and (self._active() < wanted or len(self.unopened) < wanted // 2):
             key = self.unopened.popleft()
             if key.method not in self.failures:
                 self.turns.append(self.open_job(key))
