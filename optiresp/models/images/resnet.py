@@ -93,7 +93,15 @@ def embed(images: np.ndarray, weights: Path) -> np.ndarray:
 
 @lru_cache(maxsize=1)
 def _backbone(weights: Path, identity: str) -> Callable[[np.ndarray], Any]:
-    model = build_backbone(Checkpoint(weights))
-    tf = runtime.tensorflow()
-    signature = [tf.TensorSpec((1, None, None, 3))]
-    return tf.function(model, input_signature=signature, autograph=False)
+    keras, tf = runtime.keras(), runtime.tensorflow()
+    with keras.device("cpu:0"):
+        model = forward = build_backbone(Checkpoint(weights))
+    if keras.backend.backend() == "tensorflow":
+        signature = [tf.TensorSpec((1, None, None, 3))]
+        forward = tf.function(model, input_signature=signature, autograph=False)
+
+    def on_the_cpu(image: np.ndarray) -> np.ndarray:
+        with keras.device("cpu:0"):
+            return keras.ops.convert_to_numpy(forward(image))
+
+    return on_the_cpu

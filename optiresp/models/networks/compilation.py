@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optiresp.models.networks import xla_options
-from optiresp.models.networks.runtime import tensorflow
+from optiresp.models.networks.runtime import silence, tensorflow
 
 
 class Compiled:
@@ -41,22 +41,30 @@ class Compiled:
         return self._run(*arrays)
 
     def _compile(self, shapes: Any, arrays: Sequence[np.ndarray]) -> None:
-        with xla_options.one_kernel():
+        with silence(), xla_options.one_kernel():
             self._run(*map(np.zeros_like, arrays))
         self.compiled_shapes.add(shapes)
 
     def _open_session(self) -> None:
-        from tensorflow.core.protobuf.config_pb2 import CallableOptions, ConfigProto
-
-        config = ConfigProto(
+        v1 = tensorflow().compat.v1
+        config = v1.ConfigProto(
             inter_op_parallelism_threads=-1, intra_op_parallelism_threads=1, device_count={"GPU": 0}
         )
         config.graph_options.rewrite_options.disable_meta_optimizer = True
-        session = tensorflow().compat.v1.Session(graph=self._graph, config=config)
-        # The public `make_callable` spends two milliseconds a call on checking its arguments.
-        options = CallableOptions(feed=self._feed, fetch=self._fetch)
-        self._run = session._make_callable_from_options(options)
+        with silence():
+            session = v1.Session(graph=self._graph, config=config)
+            self._run = _callable(session, self._feed, self._fetch)
         self.compiled_shapes: set[Any] = set()
+
+
+def _callable(session: Any, feed: list[str], fetch: list[str]) -> Callable[..., list[np.ndarray]]:
+    try:
+        from tensorflow.core.protobuf.config_pb2 import CallableOptions
+
+        return session._make_callable_from_options(CallableOptions(feed=feed, fetch=fetch))
+    except (ImportError, AttributeError, TypeError):
+        # The public way spends two milliseconds a call on checking its arguments.
+        return session.make_callable(fetch, feed)
 
 
 def _with_steady_names(graph: Any) -> Any:

@@ -1,58 +1,50 @@
-"""Starts TensorFlow quietly, on the CPU, and so that a seed decides every result."""
+"""Starts TensorFlow quietly, and leaves the caller's settings and environment as they were."""
 
-import logging
 import os
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import cache
+from threading import RLock
 from typing import Any
 
+from optiresp.models.libraries import load
 from optiresp.models.networks import xla_options
 
-_ENVIRONMENT = {
-    "TF_CPP_MIN_LOG_LEVEL": "3",
-    # oneDNN's kernels round differently from run to run, and announce themselves.
-    "TF_ENABLE_ONEDNN_OPTS": "0",
-    "KERAS_BACKEND": "tensorflow",
-}
+_silencing = RLock()
 
 
 @cache
 def tensorflow() -> Any:
-    """The `tensorflow` module, with as many threads as `OMP_NUM_THREADS` allows."""
-    for name, value in _ENVIRONMENT.items():
-        os.environ.setdefault(name, value)
-    with _silence():
+    """The `tensorflow` module, with its devices started."""
+    with silence():
         with _without_keras():
-            import tensorflow as tf
-
-        tf.get_logger().setLevel(logging.ERROR)
-        with xla_options.starting(tf.__version__):
-            _start_devices(tf)
+            tf = _import("tensorflow")
+        with xla_options.starting(tf.__version__), tf.device("/CPU:0"):
+            tf.constant(0)
     return tf
-
-
-def _start_devices(tf: Any) -> None:
-    # Refused if the caller has already used TensorFlow; their settings then stand.
-    with suppress(RuntimeError):
-        tf.config.set_visible_devices([], "GPU")
-        threads = os.environ.get("OMP_NUM_THREADS", "")
-        if threads.isdecimal():
-            tf.config.threading.set_intra_op_parallelism_threads(int(threads))
-            tf.config.threading.set_inter_op_parallelism_threads(1)
-    tf.constant(0)
 
 
 @cache
 def keras() -> Any:
-    """The `keras` module, on the TensorFlow that `tensorflow` sets up."""
+    """The `keras` module, on whichever backend the caller has chosen."""
     tensorflow()
-    with _silence():
-        import keras
+    with silence():
+        return _import("keras")
 
-    return keras
+
+def _import(library: str) -> Any:
+    """Import the library, and take back the environment variables that it sets for itself."""
+    before = dict(os.environ)
+    try:
+        return load(library)
+    finally:
+        for name, value in dict(os.environ).items():
+            if name not in before:
+                del os.environ[name]
+            elif value != before[name]:
+                os.environ[name] = before[name]
 
 
 @contextmanager
@@ -70,16 +62,16 @@ def _without_keras() -> Iterator[None]:
 
 
 @contextmanager
-def _silence() -> Iterator[None]:
+def silence() -> Iterator[None]:
     """Drop what is written to the standard error's descriptor, as C++ libraries do."""
-    sys.stderr.flush()
-    saved = os.dup(2)
-    try:
-        with open(os.devnull, "w") as nowhere, warnings.catch_warnings():  # noqa: PTH123
-            warnings.simplefilter("ignore")
-            os.dup2(nowhere.fileno(), 2)
-            yield
-    finally:
+    with _silencing, open(os.devnull, "w") as nowhere:  # noqa: PTH123
         sys.stderr.flush()
-        os.dup2(saved, 2)
-        os.close(saved)
+        saved = os.dup(2)
+        try:
+            os.dup2(nowhere.fileno(), 2)
+            with warnings.catch_warnings(action="ignore"):
+                yield
+        finally:
+            sys.stderr.flush()
+            os.dup2(saved, 2)
+            os.close(saved)

@@ -54,8 +54,10 @@ class TensorOperations(Operations):
 
     def _transposed(self, matrix: Array) -> Array:
         """A real copy. The barriers stop XLA from folding it into a product on either side."""
-        from tensorflow.compiler.tf2xla.python.xla import optimization_barrier
-
+        try:
+            from tensorflow.compiler.tf2xla.python.xla import optimization_barrier
+        except ImportError:  # It is not public. Without it, training is slower.
+            return self.tf.transpose(matrix)
         (matrix,) = optimization_barrier(matrix)
         (matrix,) = optimization_barrier(self.tf.transpose(matrix))
         return matrix

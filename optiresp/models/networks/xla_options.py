@@ -1,15 +1,15 @@
 """How XLA compiles the training loop, and where it keeps the result."""
 
 import os
+import platform
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from hashlib import blake2b
 from pathlib import Path
 from threading import Lock
-
-from numpy._core._multiarray_umath import __cpu_features__
+from typing import Any
 
 from optiresp.storage import cache_folder
 
@@ -44,17 +44,14 @@ _changing_flags = Lock()
 @contextmanager
 def starting(version: str) -> Iterator[None]:
     """TensorFlow must start its devices in this block, as it then reads where the cache is."""
-    before = os.environ.get("TF_XLA_FLAGS", "")
-    if version.startswith(KNOWN_RELEASE):
-        os.environ["XLA_FLAGS"] = _join(_READ_AGAIN, os.environ.get("XLA_FLAGS", ""))
-        with suppress(OSError):
-            if os.access(folder := _cache(), os.W_OK):
-                flag = f'--tf_xla_persistent_cache_directory="{folder.as_posix()}"'
-                os.environ["TF_XLA_FLAGS"] = _join(flag, before)
-    try:
+    with _changing_flags, ExitStack() as flags:
+        if version.startswith(KNOWN_RELEASE):
+            flags.enter_context(_added("XLA_FLAGS", _READ_AGAIN))
+            with suppress(OSError):
+                if os.access(folder := _cache(), os.W_OK):
+                    flag = f'--tf_xla_persistent_cache_directory="{folder.as_posix()}"'
+                    flags.enter_context(_added("TF_XLA_FLAGS", flag))
         yield
-    finally:
-        os.environ["TF_XLA_FLAGS"] = before
 
 
 def empty_cache() -> None:
@@ -65,25 +62,50 @@ def empty_cache() -> None:
 @cache
 def _cache() -> Path:
     """XLA's key covers the program alone, but machine code suits one release and processor."""
-    features = sorted(name for name, present in __cpu_features__.items() if present)
-    origin = repr((sys.modules["tensorflow"].__version__, sys.platform, features, _ONE_KERNEL))
+    origin = repr((sys.modules["tensorflow"].__version__, sys.platform, _processor(), _ONE_KERNEL))
     return cache_folder(f"xla/{blake2b(origin.encode(), digest_size=8).hexdigest()}")
+
+
+def _processor() -> list[str]:
+    """Its instruction sets. NumPy's public list is too coarse; the fallback is this one machine."""
+    try:
+        from numpy._core._multiarray_umath import __cpu_features__
+    except ImportError:
+        return list(platform.uname())
+    return sorted(name for name, present in __cpu_features__.items() if present)
 
 
 @contextmanager
 def one_kernel() -> Iterator[None]:
     """What XLA compiles in this block becomes one kernel."""
+    tf = sys.modules["tensorflow"]
+    if not tf.__version__.startswith(KNOWN_RELEASE):
+        yield
+        return
     with _changing_flags:
-        before = os.environ.get("XLA_FLAGS", "")
-        if _READ_AGAIN not in before:
-            yield
-            return
-        os.environ["XLA_FLAGS"] = _join(before, _ONE_KERNEL)
         try:
-            yield
+            with _added("XLA_FLAGS", _READ_AGAIN, last=_ONE_KERNEL):
+                yield
         finally:
-            os.environ["XLA_FLAGS"] = _join(_USUAL, before)
+            with _added("XLA_FLAGS", f"{_READ_AGAIN} {_USUAL}"), tf.device("/CPU:0"):
+                _trifle().experimental_get_compiler_ir(tf.constant(0.0))(stage="optimized_hlo")
 
 
-def _join(first: str, second: str) -> str:
-    return second if first in second else f"{first} {second}".strip()
+@cache
+def _trifle() -> Any:
+    """A function that XLA compiles in a hundredth of a second, and so reads its flags again."""
+    return sys.modules["tensorflow"].function(lambda x: x, jit_compile=True, autograph=False)
+
+
+@contextmanager
+def _added(variable: str, first: str, last: str = "") -> Iterator[None]:
+    """Put flags round the caller's own for a while. Of two values, the later counts."""
+    before = os.environ.get(variable)
+    os.environ[variable] = " ".join(filter(None, (first, before, last)))
+    try:
+        yield
+    finally:
+        if before is None:
+            del os.environ[variable]
+        else:
+            os.environ[variable] = before
