@@ -10,6 +10,7 @@ import numpy as np
 
 from optiresp.errors import InputError, suggest
 from optiresp.search.box import Box, Condition
+from optiresp.search.conversion import as_named, as_variable
 from optiresp.search.variables import (
     MOST_VARIABLES,
     Choice,
@@ -20,7 +21,6 @@ from optiresp.search.variables import (
     Variable,
     Vector,
     allowed_values,
-    from_spec,
     to_spec,
 )
 
@@ -31,9 +31,25 @@ Params = dict[str, Any]
 
 
 class Space(Mapping[str, Variable]):
-    """Named variables, given as objects or as a study file's mappings."""
+    """Named variables, checked.
+
+    Args:
+        variables: for each name, a Float, Int, Choice or Vector; a study file's mapping; a list,
+            range or array of values; or a distribution of SciPy's, Optuna's or skopt's.
+
+    Examples:
+        >>> space = Space({"rate": {"type": "float", "low": 0, "high": 1}, "kind": ["a", "b"]})
+        >>> space["rate"].high, space["kind"].values
+        (1.0, ('a', 'b'))
+    """
 
     def __init__(self, variables: Mapping[str, Any]) -> None:
+        variables = as_named(variables)
+        if isinstance(variables, list | tuple) and any(isinstance(x, Mapping) for x in variables):
+            raise SpaceError(
+                "only SearchCV takes a list of spaces. Give one mapping, with conditional "
+                "variables for what differs: Float(0, 1, when={'kernel': 'rbf'})."
+            )
         if not isinstance(variables, Mapping) or not variables:
             raise SpaceError(
                 f"a space must map at least one name to a variable, not be {variables!r}."
@@ -218,7 +234,7 @@ def _variable(name: Any, spec: Any) -> Variable:
     if not isinstance(name, str) or not name:
         raise SpaceError(f"a variable's name must be text, not {name!r}.", (name,))
     try:
-        return from_spec(spec)
+        return as_variable(name, spec)
     except SpaceError as error:
         raise SpaceError(f"variable '{name}': {error}", (name, *error.path)) from None
 

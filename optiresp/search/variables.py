@@ -1,6 +1,7 @@
 """The kinds of variable that a search space holds."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields
 from decimal import Decimal
@@ -20,7 +21,19 @@ MOST_CHOICES = 100_000
 
 
 class SpaceError(InputError):
-    """A fault in a search space. `path` holds the keys that lead to it, as ("rate", "low")."""
+    """A fault in a search space.
+
+    Args:
+        message: the cause and the remedy.
+        path: the keys that lead to the fault.
+
+    Examples:
+        >>> try:
+        ...     Float(1, 0)
+        ... except SpaceError as error:
+        ...     print(error.path)
+        ('low',)
+    """
 
     def __init__(self, message: str, path: tuple[str | int, ...] = ()) -> None:
         super().__init__(message)
@@ -135,21 +148,50 @@ def _decimal(number: float) -> Decimal:
 
 @dataclass(frozen=True)
 class Float(_Range):
-    """A real number from `low` to `high`, on a log scale or in steps if asked."""
+    """A real number from `low` to `high`, on a log scale or in steps if asked.
+
+    Args:
+        low: the smallest value.
+        high: the largest value.
+        log: give each decade an equal share of the search.
+        step: allow only `low` plus multiples of this.
+        when: the values that other variables must have for this one to count: {"kind": "dnn"}.
+
+    Examples:
+        >>> Float(0, 0.5, step=0.1).levels
+        6
+    """
 
     whole = False
 
 
 @dataclass(frozen=True)
 class Int(_Range):
-    """A whole number from `low` to `high`, both included."""
+    """A whole number from `low` to `high`, both included.
+
+    Args:
+        low, high, log, step, when: as for `Float`.
+
+    Examples:
+        >>> Int(8, 64, step=8).levels
+        8
+    """
 
     whole = True
 
 
 @dataclass(frozen=True)
 class Choice:
-    """One of `values`, which have no order."""
+    """One of `values`, which have no order.
+
+    Args:
+        values: any objects, each listed once.
+        when: as for `Float`.
+
+    Examples:
+        >>> Choice(["gini", "entropy", None]).values
+        ('gini', 'entropy', None)
+    """
 
     values: Sequence[Any]
     _: KW_ONLY
@@ -170,6 +212,12 @@ class Choice:
             )
         if not self.values:
             raise SpaceError("a choice needs at least one value.", ("values",))
+        if (cut := _cut_tuple(self.values)) is not None:
+            raise SpaceError(
+                f"'{cut}' is part of a tuple, which YAML cuts at its commas. Use square brackets: "
+                "[[100, 50], [10]].",
+                ("values",),
+            )
         seen = set()
         for value in filter(_is_plain, self.values):
             if (type(value), value) in seen:
@@ -198,6 +246,12 @@ class Choice:
         return min(equal, key=lambda index: type(self.values[index]) is not type(value))
 
 
+def _cut_tuple(values: Sequence[Any]) -> str | None:
+    texts = [value for value in values if isinstance(value, str)]
+    opened = (text for text in texts if re.fullmatch(r"\([\w.'-]+", text))
+    return next(opened, None) if any(re.fullmatch(r"[\w.'-]*\)", text) for text in texts) else None
+
+
 def _is_plain(value: object) -> bool:
     return value is None or isinstance(value, bool | int | float | str)
 
@@ -212,7 +266,18 @@ Scalar = Float | Int | Choice
 
 @dataclass(frozen=True)
 class Vector:
-    """A list of `length` values, each drawn from `element`."""
+    """A list of `length` values, each drawn from `element`.
+
+    Args:
+        element: a Float, Int or Choice.
+        length: how many values the list has.
+        when: as for `Float`.
+
+    Examples:
+        >>> from optiresp.search import Space
+        >>> Space({"weights": Vector(Float(0, 1), 2)}).columns
+        ['weights[0]', 'weights[1]']
+    """
 
     element: Scalar
     length: int
@@ -255,8 +320,8 @@ def from_spec(spec: Any) -> Variable:
         return spec
     if not isinstance(spec, Mapping):
         raise SpaceError(
-            "a variable must be a Float, Int, Choice or Vector, or a mapping such as "
-            f"{{type: float, low: 0, high: 1}}, not {spec!r}."
+            "a variable must be a Float, Int, Choice or Vector, a list of values, or a mapping "
+            f"such as {{type: float, low: 0, high: 1}}, not {spec!r}."
         )
     if "type" not in spec:
         raise SpaceError(f"a variable needs a type: {', '.join(_TYPES)}.")

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 from sklearn.base import BaseEstimator, ClassifierMixin, clone
 from sklearn.datasets import make_classification
-from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, cross_val_score
+from sklearn.model_selection import GridSearchCV, GroupKFold, KFold, ParameterGrid, cross_val_score
 from sklearn.naive_bayes import GaussianNB
 from sklearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
@@ -23,12 +23,15 @@ LINE = {"x": Float(0, 1)}
 class Peak(ClassifierMixin, BaseEstimator):
     """Scores best at x = 0.3, and cannot be fitted above `limit`."""
 
+    fits = 0
+
     def __init__(self, x=0.0, n=0, limit=1.0):
         self.x, self.n, self.limit = x, n, limit
 
     def fit(self, features, labels):
         if self.x > self.limit:
             raise RuntimeError("x is too large")
+        Peak.fits += 1
         self.classes_ = np.unique(labels)
         return self
 
@@ -125,10 +128,70 @@ def test_candidates_that_break_a_constraint_are_left_out():
     ("space", "message"),
     [
         ({"svc_C": [1]}, "Did you mean 'svc__C'"),
-        ({"svc__C": stats.expon()}, "needs a range"),
-        ([{"svc__C": [1]}], "conditional variables"),
+        ([{"svc__C": [1]}, {"svc__gama": [1]}], "Did you mean 'svc__gamma'"),
+        ({"svc__C": stats.loguniform}, "'svc__C': give the distribution its parameters"),
+        ({"svc__kernel": "rbf"}, "'svc__kernel': .* a list of values"),
+        ([({"svc__C": [1]}, 20)], "a mapping or a list of them"),
     ],
 )
 def test_a_faulty_space(space, message):
     with pytest.raises(InputError, match=message):
         SearchCV(PIPELINE, space).fit(X, Y)
+
+
+def tried(search):
+    with np.printoptions(legacy="1.25"):
+        return sorted(repr(sorted(params.items())) for params in search.cv_results_["params"])
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {"svc__C": np.logspace(-1, 1, 3), "svc__degree": range(1, 3), "svc__kernel": ("poly",)},
+        {"scale": [StandardScaler(), "passthrough", None], "svc__class_weight": [None, {0: 3}]},
+        [{"svc__kernel": ["linear"], "svc__C": [1, 9]}, {"svc__C": [2], "svc__gamma": [1, 3]}, {}],
+        [{"svc": [GaussianNB()], "svc__var_smoothing": [1, 9]}, {"svc": [SVC()], "svc__C": [3]}],
+    ],
+)
+def test_a_small_grid_is_tried_whole_as_by_grid_search(grid):
+    ours = SearchCV(PIPELINE, grid, cv=2).fit(X, Y)
+    theirs = GridSearchCV(PIPELINE, grid, cv=2).fit(X, Y)
+    scores = [sorted(each.cv_results_["mean_test_score"]) for each in (ours, theirs)]
+    assert len(tried(ours)) == len(ParameterGrid(grid))
+    assert tried(ours) == tried(theirs)
+    assert scores[0] == scores[1]
+
+
+def test_a_setting_that_comes_up_again_keeps_its_row_and_is_not_fitted_again(monkeypatch):
+    monkeypatch.setattr(Peak, "fits", 0)
+    options = {"optimiser": "pso", "population": 3, "evaluations": 19, "cv": 2, "refit": False}
+    results = SearchCV(Peak(), {"x": Float(0, 1, step=0.05)}, **options).fit(X, Y).cv_results_
+    values = np.array(results["param_x"], dtype=float)
+    assert len(values) == 19
+    assert Peak.fits == 2 * len(set(values)) < 38
+    np.testing.assert_allclose(results["mean_test_score"], -((values - 0.3) ** 2))
+    ranks = stats.rankdata(-results["mean_test_score"], method="min")
+    assert results["rank_test_score"].tolist() == ranks.tolist()
+
+
+def test_a_list_of_spaces_takes_a_start_and_constraints():
+    space = [{"x": Float(0.5, 1), "n": [1]}, {"x": Float(0, 0.5)}]
+    options = {"start": {"x": 0.25}, "constraints": "x < 0.7", "evaluations": 20, "cv": 2}
+    results = SearchCV(Peak(), space, optimiser="random", **options).fit(X, Y).cv_results_
+    assert results["params"][0] == {"x": 0.25}
+    assert all(each["x"] < 0.7 and ("n" in each) == (each["x"] > 0.5) for each in results["params"])
+    assert {len(each) for each in results["params"]} == {1, 2}
+
+
+def test_a_tuple_of_two_numbers_is_two_values_with_a_notice():
+    with pytest.warns(OptirespWarning, match="For a range"):
+        search = SearchCV(Peak(), {"x": (0.1, 0.9)}, cv=2).fit(X, Y)
+    assert search.cv_results_["param_x"].tolist() == [0.1, 0.9]
+
+
+def test_a_setting_that_the_estimator_takes_but_does_not_list():
+    class Aliased(Peak):
+        def set_params(self, position):
+            return super().set_params(x=position)
+
+    assert SearchCV(Aliased(), {"position": [0.3, 1]}, cv=2).fit(X, Y).best_estimator_.x == 0.3
