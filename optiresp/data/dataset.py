@@ -1,51 +1,15 @@
-"""What a loaded data set is made of."""
+"""A loaded data set, and its summary in numbers."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from hashlib import sha256
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from optiresp.data.summary import summarise
-
-
-@dataclass(frozen=True, slots=True)
-class Clip:
-    """A file, or its part from `start` to `end` seconds. The audit fills in the other fields."""
-
-    path: Path
-    digest: str = ""
-    start: float | None = None
-    end: float | None = None
-    rate: int = 0
-    seconds: float = 0.0
-
-
-@dataclass(frozen=True, slots=True)
-class Item:
-    """What gets one label: a recording, a cycle or event cut from one, or a table's row.
-
-    `subject`, `source` and `split` are empty when unknown. Items of one `group` (a subject's
-    items, and near-copies) must stay on one side of every split.
-    """
-
-    name: str
-    label: str = ""
-    subject: str = ""
-    source: str = ""
-    split: str = ""
-    recording: str = ""
-    group: str = ""
-    clips: dict[str, Clip] = field(default_factory=dict)
-
-
-class LeftOut(NamedTuple):
-    """An unused file or item. The reason reads `kind` or `kind: detail`."""
-
-    file: str
-    reason: str
+from optiresp.data.audit.findings import confounds
+from optiresp.data.items import Item, LeftOut
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,8 +75,54 @@ def content_digest(items: Sequence[Item], table: np.ndarray | None) -> str:
     return digest.hexdigest()[:32]
 
 
-def excerpt_name(recording: str, start: float | None, end: float | None) -> str:
-    """`a.wav@0.5-2.25` for a part of a recording, and its own name for the whole."""
-    if start is None and end is None:
-        return recording
-    return f"{recording}@{start or 0:.10g}-{'end' if end is None else format(end, '.10g')}"
+def summarise(dataset: Dataset) -> dict[str, Any]:
+    items = dataset.items
+    clips = [clip for item in items for clip in item.clips.values()]
+    seconds = [clip.seconds for clip in clips]
+    rates = {clip.path: clip.rate for clip in clips}
+    statistics: dict[str, Any] = {"min": min, "median": np.median, "max": max, "total": sum}
+    return {
+        "name": dataset.name,
+        "layout": dataset.layout,
+        "digest": dataset.digest,
+        "synthetic": dataset.synthetic,
+        "credit": dataset.credit,
+        "items": len(items),
+        "recordings": len(rates),
+        "subjects": len({item.subject for item in items} - {""}),
+        "groups": len({item.group for item in items}),
+        "classes": _counts(item.label for item in items),
+        "positive": dataset.positive,
+        "sounds": list(dataset.sounds),
+        "columns": len(dataset.columns),
+        "sources": _classes_by("source", items),
+        "splits": _classes_by("split", items),
+        "rates": _counts(rates.values()),
+        "durations": {
+            name: round(float(statistic(seconds)), 3)
+            for name, statistic in statistics.items()
+            if seconds
+        },
+        "confounds": {name: round(auc, 3) for name, (auc, _) in confounds(items).items()},
+        "near_copies": [list(names) for names in dataset.near_copies],
+        "left_out": [{"file": file, "reason": reason} for file, reason in dataset.left_out],
+        **{
+            f"left_out_{kind}": [
+                {"name": name, "reason": why} for name, why in dataset.unread.get(kind, {}).items()
+            ]
+            for kind in ("columns", "worksheets")
+        },
+        "set_aside": dict(dataset.set_aside),
+        "warnings": list(dataset.warnings),
+    }
+
+
+def _counts(values: Iterable[Any]) -> dict[str, int]:
+    return {str(value): count for value, count in sorted(Counter(values).items())}
+
+
+def _classes_by(attribute: str, items: Sequence[Item]) -> dict[str, dict[str, int]]:
+    labels = defaultdict(list)
+    for item in items:
+        labels[getattr(item, attribute)].append(item.label)
+    return {value: _counts(labels[value]) for value in sorted(labels) if value}

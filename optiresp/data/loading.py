@@ -7,15 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from optiresp.data import selection
-from optiresp.data.audit import Audit
-from optiresp.data.dataset import Dataset, Item, content_digest
+from optiresp.data.audit.findings import findings, not_classes
+from optiresp.data.audit.probes import Prober
+from optiresp.data.audit.steps import Audit
+from optiresp.data.dataset import Dataset, content_digest
 from optiresp.data.description import count_reasons
+from optiresp.data.items import Item
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
-from optiresp.data.named import NAMED_SETS, NamedSet
+from optiresp.data.named.base import NAMED_SETS, NamedSet
 from optiresp.data.options import COMMON, OptionError, dropped, settle
-from optiresp.data.probes import Prober
 from optiresp.data.recognition import find_layout, find_path
-from optiresp.data.summary import findings, not_classes
 from optiresp.data.threads import Progress, quiet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError

@@ -8,17 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from optiresp.data.cells import listed, tidy
-from optiresp.data.columns import HEADERS, open_sheet
-from optiresp.data.dataset import Clip, Item
-from optiresp.data.joining import join_sounds
+from optiresp.data.audit.probes import Prober
+from optiresp.data.items import Clip, Item, join_sounds
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Listing
 from optiresp.data.layouts.manifest import list_rows
 from optiresp.data.layouts.table import row_name
-from optiresp.data.numerals import Numerals
-from optiresp.data.probes import Prober
 from optiresp.data.recognition import find_path
-from optiresp.data.sheets import Sheet, is_sheet, read_sheet
+from optiresp.data.sheets.cells import listed, tidy
+from optiresp.data.sheets.columns import HEADERS, open_sheet
+from optiresp.data.sheets.numerals import Numerals
+from optiresp.data.sheets.reading import Sheet, is_sheet, read_sheet
 from optiresp.data.threads import quiet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError, OptirespWarning, suggest

@@ -8,7 +8,7 @@ from typing import Any
 from optiresp.data.layouts import LAYOUTS
 from optiresp.data.layouts.base import Layout
 from optiresp.data.layouts.sheet_choice import kind_of
-from optiresp.data.named import NAMED_SETS
+from optiresp.data.named.base import NAMED_SETS
 from optiresp.data.options import NAMES, OptionError, settle
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError, suggest

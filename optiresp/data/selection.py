@@ -5,10 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from optiresp.data.cells import spelling
-from optiresp.data.dataset import Item
+from optiresp.data.items import Item
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Listing
 from optiresp.data.options import OptionError
+from optiresp.data.sheets.cells import spelling
 from optiresp.errors import suggest
 from optiresp.seeds import derive_seed
 

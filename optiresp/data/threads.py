@@ -7,7 +7,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
 Progress = Callable[[str, int, int], None]
-Task = TypeVar("Task")
+Piece = TypeVar("Piece")
 Answer = TypeVar("Answer")
 
 
@@ -16,13 +16,13 @@ def quiet(stage: str, done: int, total: int) -> None:
 
 
 def each(
-    work: Callable[[Task], Answer],
-    tasks: Sequence[Task],
+    work: Callable[[Piece], Answer],
+    tasks: Sequence[Piece],
     stage: str,
     workers: int | None,
     progress: Progress,
-) -> Iterator[tuple[Task, Answer]]:
-    """Each task with its answer, in order. Few are queued, so an interrupt takes effect at once."""
+) -> Iterator[tuple[Piece, Answer]]:
+    """Each piece of work with its answer, in order. Few wait, so an interrupt acts at once."""
     if not tasks:
         return
     threads = workers or _cores()

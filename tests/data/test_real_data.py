@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from optiresp.data import LAYOUTS, audio, download, load
+from optiresp.data import LAYOUTS, audio, load
+from optiresp.data.named import download
 from optiresp.data.tree import Tree
 from tests.data.making import reasons, warned
 

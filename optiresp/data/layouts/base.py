@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from optiresp.data.dataset import Clip, Item, LeftOut
+from optiresp.data.items import Clip, Item, LeftOut
 from optiresp.data.options import Option
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError

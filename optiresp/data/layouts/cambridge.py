@@ -4,8 +4,7 @@ import re
 from collections.abc import Sequence
 from pathlib import PurePosixPath
 
-from optiresp.data.dataset import Item
-from optiresp.data.joining import join_sounds
+from optiresp.data.items import Item, join_sounds
 from optiresp.data.layouts.base import Layout, Listing, read_json
 from optiresp.data.options import COMMON, one_of
 from optiresp.data.tree import File, Tree

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
-from optiresp.data.cells import word
-from optiresp.data.dataset import Clip, Item
+from optiresp.data.items import Clip, Item
 from optiresp.data.layouts.base import Layout, Listing, read_json
 from optiresp.data.options import COMMON, number, one_of
-from optiresp.data.sheets import plain, read_sheet
+from optiresp.data.sheets.cells import word
+from optiresp.data.sheets.reading import plain, read_sheet
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from optiresp.data.cells import is_blank
 from optiresp.data.layouts.base import Layout, Listing, read_json
 from optiresp.data.options import number
-from optiresp.data.sheets import SUFFIXES, has_columns, plain, read_sheet
+from optiresp.data.sheets.cells import is_blank
+from optiresp.data.sheets.reading import SUFFIXES, has_columns, plain, read_sheet
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
 from optiresp.text import read_text

@@ -2,9 +2,9 @@
 
 import re
 
-from optiresp.data.columns import SPLITS
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.options import SUBJECT
+from optiresp.data.sheets.columns import SPLITS
 from optiresp.data.tree import Tree
 
 # Fewer subfolders than this are more likely sounds or devices than people.

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from optiresp.data import lung_tasks
+from optiresp.data.layouts import lung_tasks
 from optiresp.data.layouts.base import Layout, Listing
-from optiresp.data.lung_tasks import Event
+from optiresp.data.layouts.lung_tasks import Event
 from optiresp.data.options import OptionError, one_of
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError

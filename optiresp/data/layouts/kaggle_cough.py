@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from optiresp.data.audio import AudioError
-from optiresp.data.cells import word
-from optiresp.data.dataset import Clip, Item
+from optiresp.data.items import Clip, Item
 from optiresp.data.layouts.base import Layout, Listing
-from optiresp.data.locating import Locator
-from optiresp.data.sheets import SUFFIXES, has_columns, plain, read_sheet
+from optiresp.data.sheets.cells import word
+from optiresp.data.sheets.locating import Locator
+from optiresp.data.sheets.reading import SUFFIXES, has_columns, plain, read_sheet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
 

@@ -6,17 +6,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from optiresp.data import columns as shared
 from optiresp.data.audio import AudioError
-from optiresp.data.cells import is_blank, word
-from optiresp.data.dataset import Clip, Item, excerpt_name
-from optiresp.data.joining import join_sounds
+from optiresp.data.items import Clip, Item, excerpt_name, join_sounds
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
-from optiresp.data.locating import Locator, written
-from optiresp.data.numerals import Numerals
 from optiresp.data.options import COMMON
-from optiresp.data.sheets import Sheet
+from optiresp.data.sheets import columns as shared
+from optiresp.data.sheets.cells import is_blank, word
+from optiresp.data.sheets.locating import Locator, written
+from optiresp.data.sheets.numerals import Numerals
+from optiresp.data.sheets.reading import Sheet
 from optiresp.data.tree import Tree
 
 _CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)")

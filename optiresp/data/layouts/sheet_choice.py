@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from optiresp.data.audio import EXTENSIONS
-from optiresp.data.columns import HEADERS, open_sheet
-from optiresp.data.delimited import COMPRESSIONS
-from optiresp.data.locating import Locator
-from optiresp.data.numerals import is_number
-from optiresp.data.sheets import SUFFIXES, NoHeader, Sheet, is_sheet
+from optiresp.data.sheets.columns import HEADERS, open_sheet
+from optiresp.data.sheets.delimited import COMPRESSIONS
+from optiresp.data.sheets.locating import Locator
+from optiresp.data.sheets.numerals import is_number
+from optiresp.data.sheets.reading import SUFFIXES, NoHeader, Sheet, is_sheet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
 

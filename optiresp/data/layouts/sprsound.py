@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from optiresp.data import lung_tasks
+from optiresp.data.layouts import lung_tasks
 from optiresp.data.layouts.base import Layout, Listing, read_json
-from optiresp.data.lung_tasks import Event
+from optiresp.data.layouts.lung_tasks import Event
 from optiresp.data.options import one_of
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError

@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
-from optiresp.data import columns as shared
-from optiresp.data.cells import listed, spelling
-from optiresp.data.dataset import Item
-from optiresp.data.feature_columns import FeatureColumns
+from optiresp.data.items import Item
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
-from optiresp.data.locating import written
-from optiresp.data.numerals import Numerals
 from optiresp.data.options import NAMES
-from optiresp.data.sheets import Sheet
-from optiresp.data.summary_rows import find_summaries
+from optiresp.data.sheets import columns as shared
+from optiresp.data.sheets.cells import listed, spelling
+from optiresp.data.sheets.feature_columns import FeatureColumns
+from optiresp.data.sheets.locating import written
+from optiresp.data.sheets.numerals import Numerals
+from optiresp.data.sheets.reading import Sheet
+from optiresp.data.sheets.summary_rows import find_summaries
 from optiresp.data.tree import Tree
 
 _EXCERPT = re.compile(r"@[\d.]+-([\d.]+|end)$")

@@ -2,10 +2,10 @@
 
 import re
 
-from optiresp.data.cells import word
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.options import OptionError, one_of
-from optiresp.data.sheets import has_columns, plain, read_sheet
+from optiresp.data.sheets.cells import word
+from optiresp.data.sheets.reading import has_columns, plain, read_sheet
 from optiresp.data.tree import File, Tree
 
 _NAME = re.compile(r"((pos|neg)-\d+-(\w+)-cough-[a-z]+-\d+)(-\d+)?", re.IGNORECASE)

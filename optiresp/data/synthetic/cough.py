@@ -8,9 +8,9 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from optiresp.data.dataset import Clip, Item
+from optiresp.data.items import Clip, Item
 from optiresp.data.layouts.base import Listing
-from optiresp.data.named import NamedSet
+from optiresp.data.named.base import NamedSet
 from optiresp.data.options import COMMON, number
 from optiresp.data.synthetic import studio
 from optiresp.data.threads import Progress

@@ -6,10 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from optiresp.data import lung_tasks
+from optiresp.data.layouts import lung_tasks
 from optiresp.data.layouts.base import Listing
-from optiresp.data.lung_tasks import Event
-from optiresp.data.named import NamedSet
+from optiresp.data.layouts.lung_tasks import Event
+from optiresp.data.named.base import NamedSet
 from optiresp.data.options import COMMON, number, one_of
 from optiresp.data.synthetic import studio
 from optiresp.data.threads import Progress

@@ -1,7 +1,8 @@
 import openpyxl
 import pytest
 
-from optiresp.data import delimited, load, workbooks
+from optiresp.data import load
+from optiresp.data.sheets import delimited, workbooks
 from optiresp.errors import InputError
 from tests.data.making import labels, reasons, warned, wavs, write
 

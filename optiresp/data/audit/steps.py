@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from optiresp.data.audio import AudioError, excerpt_seconds
-from optiresp.data.cells import identity
-from optiresp.data.dataset import Clip, Item, LeftOut
-from optiresp.data.probes import Probe, Prober
+from optiresp.data.audit.probes import Probe, Prober
+from optiresp.data.items import Clip, Item, LeftOut
+from optiresp.data.sheets.cells import identity
 
 Subset = Callable[[list[Item]], list[Item]]
 

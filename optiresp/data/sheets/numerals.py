@@ -7,8 +7,8 @@ from unicodedata import normalize
 
 import numpy as np
 
-from optiresp.data.cells import tidy
-from optiresp.data.sheets import Sheet
+from optiresp.data.sheets.cells import tidy
+from optiresp.data.sheets.reading import Sheet
 
 MARKS = {"point": ".", "comma": ","}
 _OTHER = {".": ",", ",": "."}

@@ -7,10 +7,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from optiresp.data.cells import DOUBTFUL_BLANKS, header_key, is_blank, spelling, tidy, word
-from optiresp.data.dataset import Item
-from optiresp.data.locating import written
-from optiresp.data.numerals import MARKS
+from optiresp.data.items import Item
 from optiresp.data.options import (
     COMMON,
     NAME,
@@ -21,7 +18,10 @@ from optiresp.data.options import (
     label_text,
     one_of,
 )
-from optiresp.data.sheets import NoHeader, Sheet, read_sheet
+from optiresp.data.sheets.cells import DOUBTFUL_BLANKS, header_key, is_blank, spelling, tidy, word
+from optiresp.data.sheets.locating import written
+from optiresp.data.sheets.numerals import MARKS
+from optiresp.data.sheets.reading import NoHeader, Sheet, read_sheet
 from optiresp.errors import suggest
 
 _PEOPLE = ("subject", "patient", "participant")

@@ -7,8 +7,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.metrics import roc_auc_score
 
-from optiresp.data import Clip, Item, audio, describe, load, near_copies, probes
-from optiresp.data.summary import confounds
+from optiresp.data import Clip, Item, audio, describe, load
+from optiresp.data.audit import near_copies, probes
+from optiresp.data.audit.findings import confounds
 from optiresp.errors import InputError
 from tests.data.making import chirps, encoded, labels, reasons, warned, wav, wavs, write
 

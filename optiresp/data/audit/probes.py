@@ -9,7 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from optiresp.data import audio, near_copies
+from optiresp.data import audio
+from optiresp.data.audit import near_copies
 from optiresp.data.threads import Progress, each
 from optiresp.storage import cache_folder
 

@@ -10,7 +10,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from optiresp.data.delimited import Row, too_long
+from optiresp.data.sheets.delimited import Row, too_long
 from optiresp.errors import InputError
 from optiresp.text import read_bytes
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from optiresp.data.cells import header_key, listed, tidy
-from optiresp.data.columns import HEADERS
-from optiresp.data.identifiers import Verdict, judge
 from optiresp.data.options import OptionError
-from optiresp.data.sheets import Sheet
+from optiresp.data.sheets.cells import header_key, listed, tidy
+from optiresp.data.sheets.columns import HEADERS
+from optiresp.data.sheets.identifiers import Verdict, judge
+from optiresp.data.sheets.reading import Sheet
 from optiresp.errors import InputError, suggest
 
 _RESERVED = {header_key(header) for headers in HEADERS.values() for header in headers} - {"target"}

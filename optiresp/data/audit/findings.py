@@ -1,64 +1,19 @@
-"""A data set in numbers, and the warnings that follow from them."""
+"""Warnings about a set's classes, subjects, copies and split, and what confounds its label."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from optiresp.data.cells import identity, listed
-from optiresp.data.numerals import is_number
-
-if TYPE_CHECKING:
-    from optiresp.data.dataset import Dataset, Item
+from optiresp.data.items import Item
+from optiresp.data.sheets.cells import identity, listed
+from optiresp.data.sheets.numerals import is_number
 
 NOTABLE_AUC = 0.65
 
 
-def summarise(dataset: "Dataset") -> dict[str, Any]:
-    items = dataset.items
-    clips = [clip for item in items for clip in item.clips.values()]
-    seconds = [clip.seconds for clip in clips]
-    rates = {clip.path: clip.rate for clip in clips}
-    statistics: dict[str, Any] = {"min": min, "median": np.median, "max": max, "total": sum}
-    return {
-        "name": dataset.name,
-        "layout": dataset.layout,
-        "digest": dataset.digest,
-        "synthetic": dataset.synthetic,
-        "credit": dataset.credit,
-        "items": len(items),
-        "recordings": len(rates),
-        "subjects": len({item.subject for item in items} - {""}),
-        "groups": len({item.group for item in items}),
-        "classes": _counts(item.label for item in items),
-        "positive": dataset.positive,
-        "sounds": list(dataset.sounds),
-        "columns": len(dataset.columns),
-        "sources": _classes_by("source", items),
-        "splits": _classes_by("split", items),
-        "rates": _counts(rates.values()),
-        "durations": {
-            name: round(float(statistic(seconds)), 3)
-            for name, statistic in statistics.items()
-            if seconds
-        },
-        "confounds": {name: round(auc, 3) for name, (auc, _) in confounds(items).items()},
-        "near_copies": [list(names) for names in dataset.near_copies],
-        "left_out": [{"file": file, "reason": reason} for file, reason in dataset.left_out],
-        **{
-            f"left_out_{kind}": [
-                {"name": name, "reason": why} for name, why in dataset.unread.get(kind, {}).items()
-            ]
-            for kind in ("columns", "worksheets")
-        },
-        "set_aside": dict(dataset.set_aside),
-        "warnings": list(dataset.warnings),
-    }
-
-
-def findings(items: Sequence["Item"], near_copies: Sequence[Sequence[str]]) -> list[str]:
+def findings(items: Sequence[Item], near_copies: Sequence[Sequence[str]]) -> list[str]:
     """What a researcher should know before trusting a score on these items."""
     return [
         *_about_classes(items),
@@ -78,7 +33,7 @@ def findings(items: Sequence["Item"], near_copies: Sequence[Sequence[str]]) -> l
     ]
 
 
-def confounds(items: Sequence["Item"]) -> dict[str, tuple[float, bool]]:
+def confounds(items: Sequence[Item]) -> dict[str, tuple[float, bool]]:
     """For source, sample rate and duration: the AUC of that alone, and whether it beats chance.
 
     With more than two classes, the AUC is the mean of each class against the rest.
@@ -137,7 +92,7 @@ def not_classes(labels: Iterable[str]) -> str:
     )
 
 
-def _about_classes(items: Sequence["Item"]) -> Iterable[str]:
+def _about_classes(items: Sequence[Item]) -> Iterable[str]:
     if problem := not_classes(item.label for item in items):
         yield problem
         return
@@ -156,7 +111,7 @@ def _about_classes(items: Sequence["Item"]) -> Iterable[str]:
         )
 
 
-def _about_subjects(items: Sequence["Item"]) -> Iterable[str]:
+def _about_subjects(items: Sequence[Item]) -> Iterable[str]:
     unknown = sum(not item.subject for item in items)
     risk = "One person may fall on both sides of a split, which flatters scores."
     if unknown == len(items):
@@ -173,7 +128,7 @@ def _about_subjects(items: Sequence["Item"]) -> Iterable[str]:
         )
 
 
-def _about_near_copies(items: Sequence["Item"], sets: Sequence[Sequence[str]]) -> Iterable[str]:
+def _about_near_copies(items: Sequence[Item], sets: Sequence[Sequence[str]]) -> Iterable[str]:
     if not sets:
         return
     labels = defaultdict(set)
@@ -188,7 +143,7 @@ def _about_near_copies(items: Sequence["Item"], sets: Sequence[Sequence[str]]) -
     )
 
 
-def _about_split(items: Sequence["Item"]) -> Iterable[str]:
+def _about_split(items: Sequence[Item]) -> Iterable[str]:
     sides = defaultdict(set)
     for item in items:
         if item.split:
@@ -201,14 +156,3 @@ def _about_split(items: Sequence["Item"]) -> Iterable[str]:
             f"{kind} on both sides of the given split: {len(both):,} ({shown}). "
             "Use 'split: official-strict' in the study to keep each on one side."
         )
-
-
-def _counts(values: Iterable[Any]) -> dict[str, int]:
-    return {str(value): count for value, count in sorted(Counter(values).items())}
-
-
-def _classes_by(attribute: str, items: Sequence["Item"]) -> dict[str, dict[str, int]]:
-    labels = defaultdict(list)
-    for item in items:
-        labels[getattr(item, attribute)].append(item.label)
-    return {value: _counts(labels[value]) for value in sorted(labels) if value}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from optiresp.data.dataset import Clip, Item, excerpt_name
+from optiresp.data.items import Clip, Item, excerpt_name
 from optiresp.data.layouts.base import Listing
 
 RECORDING_TASKS = ("recordings", "recording-types")

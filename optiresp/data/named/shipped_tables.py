@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from optiresp.data.dataset import Item
+from optiresp.data.items import Item
 from optiresp.data.layouts.base import Listing
-from optiresp.data.named import NamedSet
+from optiresp.data.named.base import NamedSet
 from optiresp.data.threads import Progress
 
 

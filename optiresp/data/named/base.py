@@ -27,10 +27,10 @@ NAMED_SETS = Registry(
     {
         "synthetic-cough": "optiresp.data.synthetic.cough:SET",
         "synthetic-lung": "optiresp.data.synthetic.lung:SET",
-        "covid19-cough": "optiresp.data.download:SET",
-        "breast-cancer": "optiresp.data.shipped_tables:BREAST_CANCER",
-        "wine": "optiresp.data.shipped_tables:WINE",
-        "iris": "optiresp.data.shipped_tables:IRIS",
-        "digits": "optiresp.data.shipped_tables:DIGITS",
+        "covid19-cough": "optiresp.data.named.download:SET",
+        "breast-cancer": "optiresp.data.named.shipped_tables:BREAST_CANCER",
+        "wine": "optiresp.data.named.shipped_tables:WINE",
+        "iris": "optiresp.data.named.shipped_tables:IRIS",
+        "digits": "optiresp.data.named.shipped_tables:DIGITS",
     },
 )

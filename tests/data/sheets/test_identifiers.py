@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from optiresp.data import OptionError, left_out_lines, load
-from optiresp.data.identifiers import judge
+from optiresp.data.sheets.identifiers import judge
 from tests.data.making import warned
 
 RNG = np.random.default_rng(0)

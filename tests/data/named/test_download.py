@@ -6,7 +6,8 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from optiresp.data import check_options, download, load
+from optiresp.data import check_options, load
+from optiresp.data.named import download
 from optiresp.errors import InputError
 from tests.data.making import labels, wavs, write
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from optiresp.data.audio import AudioError
-from optiresp.data.cells import spelling
+from optiresp.data.sheets.cells import spelling
 from optiresp.data.tree import File, Tree
 
 

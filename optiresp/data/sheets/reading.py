@@ -7,10 +7,10 @@ from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
 
-from optiresp.data.cells import header_key, listed, tidy
-from optiresp.data.delimited import COMPRESSIONS, BadQuotes, Row, Rows, read_delimited
 from optiresp.data.options import OptionError
-from optiresp.data.workbooks import ROWS_OF_A_WORKSHEET, WORKBOOKS, Worksheet, read_workbook
+from optiresp.data.sheets.cells import header_key, listed, tidy
+from optiresp.data.sheets.delimited import COMPRESSIONS, BadQuotes, Row, Rows, read_delimited
+from optiresp.data.sheets.workbooks import ROWS_OF_A_WORKSHEET, WORKBOOKS, Worksheet, read_workbook
 from optiresp.errors import InputError, suggest
 
 SUFFIXES = (".csv", ".tsv", ".tab", ".txt", *WORKBOOKS)

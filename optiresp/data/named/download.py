@@ -16,7 +16,7 @@ from typing import BinaryIO
 from optiresp.addresses import redact
 from optiresp.data.layouts import covid19_cough
 from optiresp.data.layouts.base import Listing
-from optiresp.data.named import NamedSet
+from optiresp.data.named.base import NamedSet
 from optiresp.data.threads import Progress
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError

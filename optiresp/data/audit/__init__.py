@@ -1,0 +1,1 @@
+"""What every set goes through before use: unusable items go, and related ones are tied."""

@@ -1,0 +1,1 @@
+"""Sets that need no path. The generated ones are in `synthetic`."""
