@@ -24,6 +24,22 @@ def steps_within(budget: int, points: int) -> np.ndarray:
     return np.unique(np.rint(np.concatenate(spaced)).astype(int))
 
 
+def bests_by(histories: Sequence[History], steps: np.ndarray, *, direction: str) -> np.ndarray:
+    """Each search's best value after each of `steps` evaluations, as (searches, steps).
+
+    It is NaN until a trial has succeeded, and a search that stopped early keeps its last value.
+    A finished search in which none succeeded is left out.
+    """
+    better = np.fmax if direction == "maximise" else np.fmin
+    rows = []
+    for history in histories:
+        values = np.where(np.isfinite(history.values), history.values, np.nan)
+        if not (history.finished and np.isnan(values).all()):
+            best = np.append(np.nan, better.accumulate(values))
+            rows.append(best[np.searchsorted(history.numbers, steps)])
+    return np.reshape(rows, (len(rows), len(steps)))
+
+
 def best_so_far(
     histories: Sequence[History], steps: np.ndarray, *, direction: str, median: bool = False
 ) -> Curve:
@@ -31,15 +47,12 @@ def best_so_far(
 
     MLflow cannot take a point back, so the curve stops where any unfinished search has a gap.
     """
-    better = np.fmax if direction == "maximise" else np.fmin
-    rows = []
     for history in histories:
         if not history.finished:
             unbroken = np.count_nonzero(history.numbers == np.arange(len(history.numbers)))
             steps = steps[steps <= unbroken]
-    for history in histories:
-        best = np.append(np.nan, better.accumulate(history.values))
-        rows.append(best[np.searchsorted(history.numbers, steps)])
+    if not len(rows := bests_by(histories, steps, direction=direction)):
+        return []
     middle = (np.median if median else np.mean)(rows, axis=0)
     known = np.isfinite(middle)
     return list(zip(steps[known].tolist(), middle[known].tolist(), strict=True))

@@ -21,11 +21,6 @@ _COLOURS = (
     "#882255", "#332288",
 )  # fmt: skip
 _MOST_VARIABLES = 50  # settings.json has them all
-_HEADLINES = {
-    "classifier": ["accuracy", "auc"],
-    "objective": ["best_value"],
-    "benchmark": ["mean_rank", "median_error"],
-}
 _SEARCH = ("evaluations", "population", "patience", "pruner", "time_limit", "constraints")
 _PIPELINE = ("sounds", "columns", "select", "smote", "split", "folds", "train_share")
 
@@ -46,7 +41,7 @@ def method_name(method: Method, place: str = "") -> str:
 
 
 def fold_name(results: Results, repeat: int, fold: int) -> str:
-    if results.kind == "objective":
+    if not results.study_kind.has_data and not results.problems:
         return f"repeat {repeat}"
     name = results.problems[fold]["name"] if results.problems else f"fold {fold}"
     return f"repeat {repeat}, {name}" if results.repeats > 1 else name
@@ -96,7 +91,7 @@ def study_tags(results: Results) -> dict[str, str]:
 
 def method_tags(results: Results, method: Method, level: str) -> dict[str, str]:
     tags = {"level": level, "method": as_text(method.name), **data_tags(results)}
-    if results.kind == "classifier":
+    if results.study_kind.has_data:
         tags["protocol"] = f"leaky: {method.leaks}" if method.leaks else "sound"
     if level == "method":
         tags["group"] = as_text(method.group)
@@ -107,7 +102,13 @@ def method_tags(results: Results, method: Method, level: str) -> dict[str, str]:
 def headline_metrics(results: Results) -> list[str]:
     """What the saved view charts first."""
     curve = [CURVE] if any(method.optimiser for method in results.methods) else []
-    return curve + _HEADLINES[results.kind]
+    return [*curve, *results.study_kind.headline]
+
+
+def curve_title(results: Results) -> str:
+    aims = dict.fromkeys(method.objectives[0] for method in results.methods if method.optimiser)
+    rows = " on validation rows" if results.data else ""
+    return as_text(f"Best {' or '.join(aims)} so far{rows}: median of the searches", NAME_LENGTH)
 
 
 def _part(role: str, part: dict[str, Any] | None) -> dict[str, Any]:
@@ -126,7 +127,7 @@ def method_params(results: Results, method: Method) -> dict[str, str]:
         params["goal"] = ", ".join(f"{direction} {objective}" for direction, objective in goals)
         variables = list(method.space.items())[:_MOST_VARIABLES]
         params |= {f"space.{name}": spec for name, spec in variables}
-    if results.kind == "classifier":
+    if results.study_kind.has_data:
         params |= {name: fields[name] for name in _PIPELINE if fields[name]}
         params["features"] = " + ".join(str(part["name"]) for part in method.features)
         for part in method.features:
@@ -134,7 +135,7 @@ def method_params(results: Results, method: Method) -> dict[str, str]:
             params |= _part(f"features.{part['name']}", settings)
         if method.optimiser:
             params["validation"] = method.validation
-    elif results.kind == "benchmark":
+    elif results.problems:
         # A rank changes with the rivals and the problems, and the run must then be replaced.
         params["problems"] = method.folds
         params["ranked_among"] = f"{len(results.methods)}: " + ", ".join(

@@ -31,6 +31,7 @@ from optiresp.study.tracking.view import saved_view, view_tag
 
 _FOLDER_TAG = "optiresp.folder"
 _KEY_TAG = "optiresp.key"
+_CURVE_TAG = "optiresp.curve"  # release 0.1.0 had none, and logged means
 _WRITTEN_TAG = "optiresp.written"
 _PARENT_TAG = "mlflow.parentRunId"
 
@@ -44,6 +45,13 @@ class _Run:
     params: dict[str, str] = field(default_factory=dict)
     metrics: set[str] = field(default_factory=set)
     has_dataset: bool = False
+
+    def can_become(self, plan: RunPlan) -> bool:
+        """MLflow cannot change a parameter, and a curve of means must not go on as medians."""
+        of_means = plan.tags.get("level") == "method" and _CURVE_TAG not in self.tags
+        if of_means and CURVE in self.metrics and self.status != "FINISHED":
+            return False
+        return all(self.params.get(key, new) == new for key, new in plan.params.items())
 
 
 def _now() -> int:
@@ -73,7 +81,8 @@ class Mirror:
         self._client, self._identity, self._folder = client, identity, folder
         self._experiment = _experiment(client, experiment)
         self._runs: dict[str, _Run] = {}
-        for run in self._search([self._experiment], f"tags.`{STUDY_TAG}` = '{identity}'"):
+        self._upload_error: OSError | None = None
+        for run in self._search(self._experiment, f"tags.`{STUDY_TAG}` = '{identity}'"):
             info, data = run.info, run.data
             self._runs[data.tags[_KEY_TAG]] = _Run(
                 *(info.run_id, info.start_time, info.status, dict(data.tags), dict(data.params)),
@@ -87,23 +96,30 @@ class Mirror:
         """That of the study's own run, if there is one."""
         return self._runs[STUDY_KEY].status if STUDY_KEY in self._runs else None
 
-    def _search(self, experiments: list[str], condition: str) -> Iterator[Any]:
+    def _search(self, experiment: str, condition: str) -> Iterator[Any]:
         token = None
         while True:
-            page = self._client.search_runs(experiments, condition, page_token=token)
+            page = self._client.search_runs([experiment], condition, page_token=token)
             yield from page
             if not (token := page.token):
                 return
 
     def _close_predecessors(self) -> None:
         """A folder has one study at a time, so any other that ran there has been killed."""
-        experiments = [found.experiment_id for found in self._client.search_experiments()]
-        for parent in list(self._search(experiments, f"tags.`{_FOLDER_TAG}` = '{self._folder}'")):
-            home, identity = parent.info.experiment_id, parent.data.tags[STUDY_TAG]
-            if (home, identity) != (self._experiment, self._identity):
+        # A shared server may have thousands of experiments, so the folder's own are marked.
+        mark = f"{_FOLDER_TAG}.{self._folder}"
+        marked = self._client.search_experiments(filter_string=f"tags.`{mark}` = 'true'")
+        homes = [found.experiment_id for found in marked]
+        if self._experiment not in homes:
+            self._client.set_experiment_tag(self._experiment, mark, "true")
+            homes.append(self._experiment)
+        for home in homes:
+            for parent in list(self._search(home, f"tags.`{_FOLDER_TAG}` = '{self._folder}'")):
+                identity = parent.data.tags[STUDY_TAG]
                 running = f"tags.`{STUDY_TAG}` = '{identity}' and attributes.status = 'RUNNING'"
-                for run in list(self._search([home], running)):
-                    self._client.set_terminated(run.info.run_id, "KILLED")
+                if (home, identity) != (self._experiment, self._identity):
+                    for run in list(self._search(home, running)):
+                        self._client.set_terminated(run.info.run_id, "KILLED")
 
     def write(self, plans: Iterable[RunPlan]) -> set[str]:
         """Write each plan, parents first, and return their keys."""
@@ -116,11 +132,12 @@ class Mirror:
             keys.add(plan.key)
         return keys
 
-    def save_view(self, name: str, metrics: list[str]) -> None:
+    def save_view(self, name: str, metrics: list[str], curve_title: str = CURVE) -> None:
         """Once only, since the user may change the view in the UI."""
         tag = view_tag(self._identity)
         if tag not in self._client.get_experiment(self._experiment).tags:
-            view = saved_view(name, self._identity, self._runs[STUDY_KEY].start, metrics)
+            start = self._runs[STUDY_KEY].start
+            view = saved_view(name, self._identity, start, metrics, curve_title)
             self._client.set_experiment_tag(self._experiment, tag, view)
 
     def close_others(self, planned: set[str]) -> None:
@@ -131,6 +148,11 @@ class Mirror:
                 if run.status == "RUNNING":
                     self._set_status(run, "KILLED")
 
+    def check_uploads(self) -> None:
+        """Raise what kept any artifact from being written. It has held up nothing else."""
+        if self._upload_error:
+            raise self._upload_error
+
     def _place(self, key: str) -> dict[str, str]:
         if key == STUDY_KEY:
             return {_FOLDER_TAG: self._folder}
@@ -139,13 +161,15 @@ class Mirror:
 
     def _find_or_create(self, plan: RunPlan) -> _Run:
         run = self._runs.get(plan.key)
-        if run and all(run.params.get(key, new) == new for key, new in plan.params.items()):
+        if run and run.can_become(plan):
             return run
         if run:
             if run.status == "RUNNING":
                 self._set_status(run, "KILLED")
             self._client.delete_run(run.id)
         tags = {**plan.tags, **self._place(plan.key), STUDY_TAG: self._identity, _KEY_TAG: plan.key}
+        if plan.tags.get("level") == "method":
+            tags[_CURVE_TAG] = "median"
         start = _now() - round(plan.seconds * 1000)
         made = self._client.create_run(self._experiment, start, tags, plan.name)
         self._runs[plan.key] = _Run(made.info.run_id, start, "RUNNING", tags)
@@ -154,8 +178,11 @@ class Mirror:
     def _fill(self, run: _Run, plan: RunPlan) -> None:
         last_step, artifacts = json.loads(run.tags.get(_WRITTEN_TAG, '[0, ""]'))
         if plan.artifacts and (wanted := _fingerprint(plan.artifacts)) != artifacts:
-            self._upload(run, plan.artifacts)
-            artifacts = wanted
+            try:
+                self._upload(run, plan.artifacts)
+                artifacts = wanted
+            except OSError as error:  # the run must still get its numbers, and end
+                self._upload_error = error
         if plan.dataset and not run.has_dataset:
             data = Dataset(**plan.dataset, source_type="code", source='{"tags": {}}')
             self._client.log_inputs(run.id, [DatasetInput(data)])

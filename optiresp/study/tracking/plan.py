@@ -97,7 +97,7 @@ class _Planner:
         if self.trial_runs and method.optimiser:
             return True
         runs = self.searches if method.optimiser else self.results.planned_runs
-        return self.results.kind != "benchmark" and runs <= MOST_FOLD_RUNS
+        return not self.results.problems and runs <= MOST_FOLD_RUNS
 
     def _method(self, method: Method) -> RunPlan:
         results, runs = self.results, list(self.finished[method.name].values())
@@ -128,7 +128,7 @@ class _Planner:
         means = {name: value for name, value in self.means[method.name].items() if name != "runs"}
         if not self.results.complete:
             means.pop("mean_rank", None)  # it depends on the methods still running
-        if self.results.kind == "classifier":
+        if self.results.study_kind.has_data:
             for name in ("accuracy", "auc"):
                 spread = pd.Series([run["scores"].get(name) for run in runs], dtype=float).std()
                 means[f"{name}_sd"] = spread
@@ -140,7 +140,7 @@ class _Planner:
         return as_metrics(means)
 
     def _times(self) -> tuple[str, ...]:
-        return _TIMES if self.results.kind == "classifier" else _TIMES[:1]
+        return _TIMES if self.results.study_kind.has_data else _TIMES[:1]
 
     def _folds_csv(self, runs: list[dict[str, Any]]) -> str:
         rows = []
@@ -154,7 +154,7 @@ class _Planner:
         return text.getvalue()
 
     def _curve(self, method: Method, places: list[tuple[int, int]]) -> Curve:
-        finished, benchmark = self.finished[method.name], self.results.kind == "benchmark"
+        finished = self.finished[method.name]
         found = [self.rows.get((method.name, *place)) for place in places]
         if not method.optimiser or any(rows is None for rows in found):
             return []
@@ -171,7 +171,7 @@ class _Planner:
         steps = steps[steps <= spent]
         if all(history.finished for history in histories):
             steps = np.union1d(steps, [spent])
-        return best_so_far(histories, steps, direction=method.directions[0], median=benchmark)
+        return best_so_far(histories, steps, direction=method.directions[0], median=True)
 
     def _fold(self, method: Method, run: dict[str, Any], parent: str) -> RunPlan:
         repeat, fold = int(run["repeat"]), int(run["fold"])

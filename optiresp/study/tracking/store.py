@@ -8,6 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from traceback import walk_tb
 from typing import Any
 
 from filelock import FileLock
@@ -15,19 +16,20 @@ from filelock import FileLock
 from optiresp.addresses import protect, redact
 from optiresp.errors import InputError
 from optiresp.storage import cache_folder, replacing
+from optiresp.study.tracking.relocation import relocate
 
 DEFAULT_URI = "sqlite:///mlflow.db"
 _SQLITE = "sqlite:///"
 _WAY_OUT = "or turn tracking off with --set tracking.enabled=false"
 _GREETING_SECONDS = 5
 _REQUEST_SECONDS = 30
+_RETRIES_WHEN_BUSY = 5
+# MLflow reads these when it is imported, and again in each call.
+PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_DISABLE_AGENT_HINT": "true"}
 
 
 def tracking_uri() -> str:
     """Where runs go. A SQLite path is made absolute, since MLflow caches its stores by URI."""
-    # Read when MLflow is imported, here or in the server that `optiresp ui` starts.
-    os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
-    os.environ.setdefault("MLFLOW_DISABLE_AGENT_HINT", "true")
     mlflow = sys.modules.get("mlflow")
     if mlflow and mlflow.is_tracking_uri_set():  # the caller may have used set_tracking_uri
         uri = str(mlflow.get_tracking_uri())
@@ -55,35 +57,66 @@ def _is_folder(uri: str) -> bool:
 
 
 @contextmanager
-def quietly(uri: str, *, timeout: int = _REQUEST_SECONDS) -> Iterator[None]:
-    """Silence MLflow, which would also retry a lost server for minutes; then put all back."""
-    import mlflow  # Importing it sets its logger's level.
+def quietly(uri: str, *, timeout: int = _REQUEST_SECONDS, busy: bool = False) -> Iterator[None]:
+    """Silence MLflow, which would also retry a lost server for minutes; then put all back.
 
-    wanted = {
-        "MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0",
+    A server that is known to be there but `busy` is retried, after the pauses that it asks for.
+    """
+    for_servers = {
+        "MLFLOW_HTTP_REQUEST_MAX_RETRIES": str(_RETRIES_WHEN_BUSY if busy else 0),
+        "MLFLOW_HTTP_REQUEST_BACKOFF_FACTOR": "1",
         "MLFLOW_HTTP_REQUEST_TIMEOUT": str(timeout),
         "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
         "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     }
-    added = [name for name in wanted if name not in os.environ] if is_server(uri) else []
-    logger = logging.getLogger(mlflow.__name__)
-    level = logger.level
-    os.environ.update({name: wanted[name] for name in added})
-    logger.setLevel(logging.CRITICAL)
+    with _environment_defaults(PRIVATE | for_servers if is_server(uri) else PRIVATE):
+        import mlflow  # Importing it sets its logger's level.
+
+        logger = logging.getLogger(mlflow.__name__)
+        level = logger.level
+        logger.setLevel(logging.CRITICAL)
+        try:
+            yield
+        finally:
+            logger.setLevel(level)
+
+
+@contextmanager
+def _environment_defaults(wanted: dict[str, str]) -> Iterator[None]:
+    added = {name: value for name, value in wanted.items() if name not in os.environ}
+    os.environ.update(added)
     try:
         yield
     finally:
-        logger.setLevel(level)
         for name in added:
             os.environ.pop(name, None)
 
 
-def open_client(uri: str) -> Any:
+def pause_asked_for(error: BaseException | None) -> float | None:
+    """The seconds that a server asks us to wait, if `error` says that it is only busy."""
+    from urllib3 import Retry
+    from urllib3.exceptions import InvalidHeader
+
+    while error:
+        # None of the exceptions holds the response, but the frame that raised one does.
+        for frame, _ in walk_tb(error.__traceback__):
+            response: Any = frame.f_locals.get("response")  # of requests, or of urllib3
+            status = getattr(response, "status_code", None) or getattr(response, "status", None)
+            if status in (429, 503):
+                with suppress(InvalidHeader):
+                    if (seconds := Retry().get_retry_after(response)) is not None:
+                        return seconds
+                return 1.0 if status == 429 else None
+        error = error.__cause__ or error.__context__
+    return None
+
+
+def open_client(uri: str, *, busy: bool = False) -> Any:
     """A client of a store that answers.
 
     InputError means that the store can never work; any other error, that it may later.
     """
-    with quietly(uri, timeout=_GREETING_SECONDS):
+    with quietly(uri, timeout=_GREETING_SECONDS, busy=busy):
         from mlflow import MlflowClient
         from sqlalchemy import create_engine
         from sqlalchemy.exc import OperationalError
@@ -131,7 +164,11 @@ def _open_sqlite(uri: str, path: Path) -> Any:
         # MLflow would retry a file that it cannot open, as it does a remote database.
         with closing(sqlite3.connect(path, timeout=_REQUEST_SECONDS)) as database:
             database.execute("PRAGMA schema_version")
-        return MlflowClient(uri)
+            client = MlflowClient(uri)
+            # A store that is only to be read may be read-only; a sync will say so itself.
+            with suppress(OSError, sqlite3.Error):
+                relocate(database, path)
+        return client
 
 
 def _empty_database() -> Path:

@@ -30,6 +30,7 @@ _STATUS = {
     "failed": "FAILED",
 }
 _SECONDS_BETWEEN_SYNCS = 30.0
+_LONGEST_PAUSE = 120.0
 
 
 class Tracker:
@@ -54,7 +55,8 @@ class Tracker:
             except InputError:
                 raise
             except Exception as error:
-                self._note_failure(error)
+                if store.pause_asked_for(error) is None:
+                    self._note_failure(error)
 
     @contextmanager
     def following(self, read: Callable[[], Results]) -> Iterator[None]:
@@ -111,20 +113,31 @@ class Tracker:
         written = mirror.write(takewhile(lambda _: not self._giving_way.is_set(), plans))
         if not self._giving_way.is_set():
             mirror.close_others(written)
-            mirror.save_view(labels.study_name(results), labels.headline_metrics(results))
+            name, metrics = labels.study_name(results), labels.headline_metrics(results)
+            mirror.save_view(name, metrics, labels.curve_title(results))
+        mirror.check_uploads()
 
-    def _attempt(self, results: Results, action: Callable[["Mirror"], None]) -> None:
+    def _attempt(
+        self, results: Results, action: Callable[["Mirror"], None], *, busy: bool = False
+    ) -> None:
         # Taken out first, so that a mirror which was interrupted is never trusted again.
         mirror = self._mirrors.pop(results.identity, None)
         try:
-            self._client = self._client or store.open_client(self._uri)
-            with store.quietly(self._uri):
+            self._client = self._client or store.open_client(self._uri, busy=busy)
+            with store.quietly(self._uri, busy=busy):
                 mirror = mirror or self._open_mirror(results)
                 action(mirror)
         except Exception as error:
-            self._note_failure(error)
+            failure = error
         else:
             self._mirrors[results.identity] = mirror
+            return
+        pause = None if busy else store.pause_asked_for(failure)
+        if pause is None or pause > _LONGEST_PAUSE:
+            self._note_failure(failure)
+        elif self._status != "running":  # or else a later sync does the work
+            time.sleep(pause)
+            self._attempt(results, action, busy=True)
 
     def _open_mirror(self, results: Results) -> "Mirror":
         from optiresp.study.tracking.mirror import Mirror

@@ -23,7 +23,7 @@ _STUDIES_LISTED = 5
 
 
 def serve_ui(port: int = 5000) -> None:
-    """Print the UI's address and links to the latest studies, and serve until interrupted."""
+    """Print links to the latest studies, the newest first, and serve until interrupted."""
     uri = store.tracking_uri()
     if store.is_server(uri):
         raise InputError(
@@ -35,7 +35,8 @@ def serve_ui(port: int = 5000) -> None:
         message = f"There are no runs in {path} yet. Was the study run from another folder?"
         warnings.warn(message, OptirespWarning, stacklevel=2)
     try:
-        links = _links(store.open_client(uri), f"http://{_HOST}:{port}/")
+        with store.quietly(uri):
+            links = _links(store.open_client(uri), f"http://{_HOST}:{port}/")
     except InputError:
         raise
     except Exception as error:
@@ -56,8 +57,10 @@ def serve_ui(port: int = 5000) -> None:
                 time.sleep(0.2)
             if server.process.poll() is None:
                 ready = f"MLflow's UI is at http://{_HOST}:{port} (Ctrl-C stops it)."
-                print(ready, *links, sep="\n", flush=True)
-                server.process.wait()
+                print(*links, ready, sep="\n", flush=True)
+            # Not `wait`, which Ctrl-C cannot interrupt on Windows.
+            while server.process.poll() is None:
+                time.sleep(0.2)
         finally:
             server.close()
         log.seek(0)
@@ -72,10 +75,11 @@ def _links(client: Any, home: str) -> list[str]:
     for run in client.search_runs(experiments, condition, max_results=_STUDIES_LISTED):
         experiment, identity = run.info.experiment_id, run.data.tags[STUDY_TAG]
         began = datetime.fromtimestamp(run.info.start_time / 1000)
-        lines += ["", f"{run.info.run_name}, begun {began:%Y-%m-%d %H:%M}"]
+        lines.append(f"{run.info.run_name}, begun {began:%Y-%m-%d %H:%M}")
         lines.append(f"  compare  {home}{view_path(experiment, identity)}")
         if run.info.status == "FINISHED":
             lines.append(f"  report   {home}{report_path(experiment, run.info.run_id)}")
+        lines.append("")
     return lines
 
 
@@ -89,7 +93,7 @@ def server_environment() -> dict[str, str]:
     }
     # If it finds Docker, the server removes other MLflow servers' sandbox containers as it starts.
     path = [folder for folder in os.get_exec_path() if not shutil.which("docker", path=folder)]
-    return {**unwanted, **os.environ, "PATH": os.pathsep.join(path)}
+    return {**store.PRIVATE, **unwanted, **os.environ, "PATH": os.pathsep.join(path)}
 
 
 def _answers(port: int) -> bool:

@@ -10,7 +10,7 @@ from typing import Any
 
 from optiresp.study.tracking.entries import CURVE, STUDY_TAG
 
-_SECTION = "optiresp"
+_CURVES = "Convergence (a step is one evaluation)"
 
 
 def view_tag(identity: str) -> str:
@@ -28,12 +28,18 @@ def report_path(experiment: str, run: str) -> str:
     )
 
 
-def saved_view(name: str, identity: str, created: int, metrics: Sequence[str]) -> str:
+def saved_view(
+    name: str, identity: str, created: int, metrics: Sequence[str], curve_title: str = CURVE
+) -> str:
     """The value of the experiment's `view_tag`. The UI adds charts of the other metrics."""
     bars = [metric for metric in metrics if metric != CURVE]
     line = {"xAxisKey": "step", "scaleType": "linear", "lineSmoothness": 0, "displayPoints": False}
-    charts = [_chart("LINE", CURVE) | line] if CURVE in metrics else []
-    charts += [_chart("BAR", metric) for metric in bars]
+    charts = [_chart("BAR", metric, "Scores") for metric in bars]
+    sections = [_section("Scores", columns=len(bars))]
+    if CURVE in metrics:
+        # A row to itself, since the UI's chat panel takes a third of the window on a first visit.
+        charts.insert(0, _chart("LINE", CURVE, _CURVES) | line | {"displayName": curve_title})
+        sections.insert(0, _section(_CURVES, columns=1))
     columns = ["attributes.`Dataset`", *(f"metrics.`{metric}`" for metric in bars)]
     state = {
         "searchFilter": f"tags.level = 'method' and tags.`{STUDY_TAG}` = '{identity}'",
@@ -43,21 +49,23 @@ def saved_view(name: str, identity: str, created: int, metrics: Sequence[str]) -
         "runsHiddenMode": "SHOW_ALL",
         "selectedColumns": columns,
         "compareRunCharts": charts,
-        "compareRunSections": [
-            {"uuid": _SECTION, "name": "Methods", "display": True, "isReordered": True}
-            | {"deleted": False, "isGenerated": False, "columns": 3, "cardHeight": 440}
-        ],
+        "compareRunSections": sections,
         "isAccordionReordered": True,
     }
     return json.dumps({"name": f"Compare {name}", "createdAt": created, "state": json.dumps(state)})
 
 
-def _chart(kind: str, metric: str) -> dict[str, Any]:
+def _section(name: str, *, columns: int) -> dict[str, Any]:
+    place = {"uuid": f"optiresp-{name}", "name": name, "columns": columns, "cardHeight": 480}
+    return place | {"display": True, "isReordered": True, "deleted": False, "isGenerated": False}
+
+
+def _chart(kind: str, metric: str, section: str) -> dict[str, Any]:
     return {
-        "uuid": f"{_SECTION}-{metric}",
+        "uuid": f"optiresp-{metric}",
         "type": kind,
         "metricKey": metric,
-        "metricSectionId": _SECTION,
+        "metricSectionId": f"optiresp-{section}",
         "deleted": False,
         "isGenerated": False,
     }

@@ -1,4 +1,5 @@
 import json
+import os
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,7 +10,11 @@ import pytest
 from mlflow import MlflowClient
 
 from optiresp.errors import InputError
+from optiresp.report.analysis.evidence import Evidence
+from optiresp.report.figures.searches import convergence_chart
+from optiresp.study.file.views import FigureSpec
 from optiresp.study.tracking import Tracker, plan
+from optiresp.study.tracking.ui import server_environment
 from tests.sample_results import (
     benchmark_results,
     classifier_results,
@@ -104,7 +109,7 @@ def test_a_study_becomes_a_tree_of_runs_in_silence(tmp_path, capfd):
     values = results.trials.query("method == 'cmbo'").pivot(index="number", columns="fold")["value"]
     steps, curve = zip(*store.curve(cmbo), strict=True)
     assert steps == tuple(range(1, 13))
-    assert curve == pytest.approx(values.cummin().ffill().mean(axis=1).tolist())
+    assert curve == pytest.approx(values.cummin().ffill().median(axis=1).tolist())
     assert store.curve(fold)[-1] == (12, values[1].min())
 
     assert cmbo.data.params.items() >= {"optimiser": "cmbo", "evaluations": "12"}.items()
@@ -143,7 +148,7 @@ def test_syncing_step_by_step_equals_syncing_once_and_then_writes_nothing(tmp_pa
     assert store.statuses().items() >= {"cmbo": "FINISHED", "tpe": "RUNNING"}.items()
     assert [step for step, _ in store.curve(store.run("tpe"))] == [1, 2, 3]
     tracker.sync(results, status="finished")
-    best = results.runs.query("method == 'tpe'").best_value.mean()
+    best = results.runs.query("method == 'tpe'").best_value.median()
     assert store.curve(store.run("tpe"))[-1] == (20, pytest.approx(best))
 
     writes.clear()
@@ -345,3 +350,45 @@ def test_a_store_that_cannot_work_is_refused(tmp_path, monkeypatch, uri, message
         Tracker({}).check()
     assert "hunter22" not in str(caught.value)
     assert [path.name for path in tmp_path.iterdir()] == ["text.db"]
+
+
+def test_the_curve_is_the_one_that_the_report_draws(tmp_path):
+    results = objective_results(tmp_path, ["cmbo"], repeats=5)
+    store = finish(results)
+    best = results.trials.pivot(index="number", columns="repeat")["value"].cummin().ffill()
+    chart = convergence_chart(
+        Evidence(results), FigureSpec(name="c", kind="convergence"), results.methods
+    )
+    (line,) = chart.figure.axes[0].lines
+    logged = np.array(store.curve(store.run("cmbo")))
+    assert logged == pytest.approx(line.get_xydata())
+    assert logged[:, 1] == pytest.approx(best.median(axis=1))
+    assert logged[:, 1] != pytest.approx(best.mean(axis=1))
+
+
+def test_a_stopped_curve_of_means_is_drawn_again_and_not_continued(tmp_path):
+    results = objective_results(tmp_path, ["cmbo"], repeats=3)
+    Tracker({"experiment": "old"}).sync(unfinished(results, 2), status="interrupted")
+    store = Store()
+    run = store.run("cmbo").info.run_id
+    store.client.delete_tag(run, "optiresp.curve")  # as release 0.1.0 left it
+    store.client.log_metric(run, "best_so_far", 99, step=1)
+    finish(results, experiment="old")
+    assert finish(results, experiment="new").contents("new") == store.contents("old")
+
+
+def test_the_callers_environment_is_kept_and_telemetry_is_off_meanwhile(tmp_path, monkeypatch):
+    for name in ("MLFLOW_DISABLE_TELEMETRY", "MLFLOW_DISABLE_AGENT_HINT"):
+        monkeypatch.delenv(name, raising=False)
+    seen, create = set(), MlflowClient.create_run
+
+    def watched(*arguments):
+        seen.add(os.environ.get("MLFLOW_DISABLE_TELEMETRY"))
+        return create(*arguments)
+
+    monkeypatch.setattr(MlflowClient, "create_run", watched)
+    before = dict(os.environ), mlflow.is_tracking_uri_set()
+    Tracker({}).sync(objective_results(tmp_path, ["cmbo"], repeats=1), status="finished")
+    assert (dict(os.environ), mlflow.is_tracking_uri_set()) == before
+    assert seen == {"true"}
+    assert server_environment()["MLFLOW_DISABLE_TELEMETRY"] == "true"
