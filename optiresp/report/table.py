@@ -1,13 +1,39 @@
 """A table as text and numbers, before it takes any format."""
 
-from dataclasses import dataclass, field
-from math import isfinite, isnan
-from typing import Literal
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from math import floor, isfinite, isnan, log10
+from typing import Literal, Self
 
 import pandas as pd
 
 UNDEFINED = "undefined"
 Section = Literal["results", "statistics", "details"]
+_MOST_DECIMALS = 6
+
+
+class Name(str):
+    """A name as the study has it, which CSV keeps. Readers, and so f-strings, get `shown`."""
+
+    shown: str
+
+    def __new__(cls, own: str, shown: str | None = None) -> Self:
+        name = super().__new__(cls, own)
+        name.shown = own if shown is None else shown
+        return name
+
+    def __format__(self, style: str) -> str:
+        return format(self.shown, style)
+
+    def __add__(self, other: str) -> "Name":
+        return joined([self, other], "")
+
+
+def joined(texts: Iterable[str], between: str = ", ") -> Name:
+    """`between.join(texts)`, for both forms of any names among them."""
+    texts = list(texts)
+    return Name(between.join(texts), between.join(map(format, texts)))
 
 
 @dataclass(frozen=True)
@@ -44,7 +70,7 @@ class Table:
     rows: list[list[Cell]]
     notes: list[str] = field(default_factory=list)
     stubs: int = 1  # the leading columns that label a row; they repeat when a table is split
-    section: Section = "results"  # the console prints only "results"
+    section: Section = "results"  # where the page puts it
 
     @classmethod
     def from_frame(
@@ -59,10 +85,20 @@ class Table:
     ) -> "Table":
         """A table of the frame's columns; its index is dropped."""
         rows = [list(row) for row in frame.itertuples(index=False)]
-        return cls(name, title, list(map(str, frame.columns)), rows, notes or [], stubs, section)
+        return cls(
+            name,
+            title,
+            [n if isinstance(n, str) else str(n) for n in frame.columns],
+            rows,
+            notes or [],
+            stubs,
+            section,
+        )
 
     def texts(self) -> list[list[str]]:
-        return [[cell_text(cell) for cell in row] for row in self.rows]
+        """Every cell as it is printed, with even decimals down each column."""
+        columns = [map(cell_text, evened(column)) for column in zip(*self.rows, strict=True)]
+        return [list(row) for row in zip(*columns, strict=True)]
 
     def numeric(self) -> list[bool]:
         """For each column, whether it holds numbers and so lines up on the right."""
@@ -72,10 +108,37 @@ class Table:
         ]
 
 
+def evened(cells: Sequence[Cell]) -> list[Cell]:
+    """Numbers that ask for significant digits (`.4g`) get one style, so that their points align."""
+    cells = [Number(cell) if isinstance(cell, float) else cell for cell in cells]
+    for style in {cell.style for cell in cells if isinstance(cell, Number)}:
+        if found := re.fullmatch(r"(\+?)(?:\.(\d+))?g", style):
+            alike = {
+                place: cell
+                for place, cell in enumerate(cells)
+                if isinstance(cell, Number) and cell.style == style
+            }
+            even = found[1] + _even_style([n.value for n in alike.values()], int(found[2] or 6))
+            for place, number in alike.items():
+                cells[place] = replace(number, style=even)
+    return list(cells)
+
+
+def _even_style(values: list[float], digits: int) -> str:
+    """`digits` for the largest value and two for the smallest, less zeros that all end in."""
+    sizes = [abs(value) for value in values if isfinite(value) and value] or [1]
+    highest, lowest = (floor(log10(size)) for size in (max(sizes), min(sizes)))
+    decimals = max(0, digits - 1 - highest, 1 - lowest)
+    exact = (n for n in range(decimals) if all(round(size, n) == size for size in sizes))
+    decimals = next(exact, decimals)
+    return f".{decimals}f" if decimals <= _MOST_DECIMALS and highest < 7 else ".2e"
+
+
 def cell_text(cell: Cell) -> str:
-    return one_line(str(Number(cell) if isinstance(cell, float) else cell))
+    return one_line(format(Number(cell) if isinstance(cell, float) else cell))
 
 
 def one_line(text: str) -> str:
     """Without line breaks or control characters, which would upset a table or a terminal."""
+    text = format(text)  # a Name's form for readers
     return text if text.isprintable() else "".join(c if c.isprintable() else " " for c in text)

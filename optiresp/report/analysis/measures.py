@@ -78,6 +78,7 @@ def counted(count: int, noun: str) -> str:
 
 def listed(words: list[str], *, most: int = 6) -> str:
     """`a, b and c`; a long list ends with the number left over."""
+    words = list(map(format, words))  # a Name's form for readers
     if len(words) > most:
         words = [*words[: most - 1], f"{len(words) - most + 1} others"]
     return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))

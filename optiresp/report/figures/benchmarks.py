@@ -16,6 +16,7 @@ from optiresp.report.figures.chart import (
     panels,
     short,
 )
+from optiresp.report.tables.benchmarks import names_in
 from optiresp.study.record.results import Results
 
 # COCO's own: five to each power of ten.
@@ -62,7 +63,7 @@ def _ecdf(
         _draw(axes, errors, errors.ecdf(places, np.array([targets(place) for place in places])))
         axes.set(title=suite, xlabel="Evaluations", ylabel="Share of targets reached")
         axes.set_ylim(bottom=0)
-    add_legend(figure, panel_list[0].lines, errors.names)
+    add_legend(figure, panel_list[0].lines, names_in(errors))
     caption = f"Over every problem and run; higher is better. The targets are {words}"
     return Chart(name, f"ECDF of the evaluations to reach {kind} targets", figure, caption)
 
@@ -80,7 +81,7 @@ def convergence_chart(errors: Errors, suite: str) -> Chart:
         axes.yaxis.set_minor_locator(NullLocator())
     for axes in panel_list[::4]:
         axes.set_ylabel("Error")
-    add_legend(figure, panel_list[0].lines, errors.names)
+    add_legend(figure, panel_list[0].lines, names_in(errors))
     caption = f"The median of the least error so far, floored at {SOLVED:g}."
     return Chart(f"convergence-{suite.replace(' ', '-')}", f"Convergence: {suite}", figure, caption)
 
@@ -93,7 +94,7 @@ def origin_bias_chart(errors: Errors) -> Chart:
     axes.plot(errors.bias, rows, "o", color=COLOURS[0], markersize=7)
     axes.axvline(BIAS_LIMIT, color=COLOURS[1], linestyle="--", linewidth=1)
     axes.set(xscale="log", xlabel="Error when shifted / error when not")
-    axes.set_yticks(rows, [short(name) for name in errors.names])
+    axes.set_yticks(rows, [short(name) for name in names_in(errors)])
     axes.set_ylim(len(rows) - 0.5, -0.5)
     axes.grid(axis="x")
     caption = (

@@ -20,6 +20,7 @@ from optiresp.report.figures.chart import (
     panels,
     short,
 )
+from optiresp.report.table import joined
 from optiresp.report.tables.scores import axis_heading, confusion_counts, labels_on
 from optiresp.study.file.views import FigureSpec
 from optiresp.study.method import Method
@@ -127,7 +128,7 @@ def lines_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> 
         line = series.setdefault(labels_on(method, line_axes), {})
         line[labels_on(method, [x])[0]] = evidence.entries[method.name]
     labels = [
-        (", ".join(key) or "Mean") + LEAKY * any(entry.method.leaks for entry in line.values())
+        (joined(key) or "Mean") + LEAKY * any(entry.method.leaks for entry in line.values())
         for key, line in series.items()
     ]
     naive = {labels_on(m, [x])[0]: evidence.baseline(m) for m in methods if evidence.classifier}
@@ -163,7 +164,7 @@ def lines_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> 
 def heatmap_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> Chart | None:
     shown = evidence.measure_for(spec, methods)
     sides = [[spec.panels] if spec.panels else [], spec.rows, spec.columns]
-    keys = [[", ".join(labels_on(method, axes)) for method in methods] for axes in sides]
+    keys = [[joined(labels_on(method, axes)) for method in methods] for axes in sides]
     titles, rows, columns = labels = [list(dict.fromkeys(side)) for side in keys]
     means = np.full([len(side) for side in labels], np.nan)
     leaky = np.zeros(means.shape, dtype=bool)

@@ -2,13 +2,18 @@
 
 import re
 import unicodedata
+from itertools import product
 
-from optiresp.report.rendering.text import column_blocks, column_widths, is_claim, wrapped
-from optiresp.report.table import Cell, Table, cell_text, one_line
+from optiresp.report.rendering.fitting import SPREAD, Fit, ems, fit, lines_within
+from optiresp.report.rendering.text import is_claim
+from optiresp.report.table import Cell, Table, one_line
 
-_CHARACTERS_A_LINE = 80  # at \footnotesize, in the article class's text width
+_PAGE = 345  # points: the article class's text width
+_PADDING = 3  # points
+_SIZES = {"footnotesize": 8.0, "scriptsize": 7.5}  # points an em; the smaller letters run wider
+_EM = 1.0625  # TeX's own em, in Computer Modern at 8 points
+_LONGEST_TEXTS = (20, 14, 10)  # ems
 _LINES_A_PAGE = 42
-_LONGEST_TEXT = 34
 _SYMBOLS = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\`{}", '"': "''",
@@ -52,28 +57,29 @@ def _character(character: str) -> str:
 
 
 def as_latex(table: Table) -> str:
-    widths, numeric = column_widths(table, _LONGEST_TEXT), table.numeric()
+    size, layout = _layout(table)
+    texts = table.texts()
     pages: list[list[str]] = [[]]
     used = 0
-    for block in column_blocks(widths, table.stubs, _CHARACTERS_A_LINE):
+    for block in layout.blocks:
         body: list[str] = []
         used += 3
-        for row in table.rows:
-            height = max(-(-len(cell_text(row[place])) // widths[place]) for place in block)
+        for row, words in zip(table.rows, texts, strict=True):
+            height = max(_height(row[c], words[c], layout.widths[c], layout) for c in block)
             if used + height > _LINES_A_PAGE and (body or pages[-1]):
-                pages[-1] += _tabular(table, block, widths, numeric, body) if body else []
+                pages[-1] += _tabular(table, block, layout, body) if body else []
                 pages.append([])
                 body, used = [], 3
-            body.append(" & ".join(_cell(row[place]) for place in block) + r" \\")
+            body.append(" & ".join(_cell(row[c], words[c], c, layout) for c in block) + r" \\")
             used += height
-        pages[-1] += _tabular(table, block, widths, numeric, body)
+        pages[-1] += _tabular(table, block, layout, body)
     lines = []
     for number, page in enumerate(pages):
         title = escaped(table.title)
         label = f"\\label{{tab:{table.name}}}" if table.name.isascii() else ""
         lines += [r"\begin{table}[htbp]", r"\centering"]
         lines.append(f"{title}, continued\\par" if number else f"\\caption{{{title}}}{label}")
-        lines += [r"\footnotesize\setlength{\tabcolsep}{4pt}", *page]
+        lines += [rf"\{size}\setlength{{\tabcolsep}}{{{_PADDING}pt}}", *page]
         if table.notes and number == len(pages) - 1:
             lines.append(rf"\smallskip\parbox{{\linewidth}}{{{escaped(' '.join(table.notes))}}}")
         # LaTeX holds only so many floats at once.
@@ -81,29 +87,50 @@ def as_latex(table: Table) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _cell(cell: Cell) -> str:
-    text = escaped(cell_text(cell))
-    if not isinstance(cell, str) and text.startswith("-"):
-        text = f"$-${text[1:]}"
+def _layout(table: Table) -> tuple[str, Fit]:
+    """The first way, from the most legible on, that gives one tabular; or else the first of all."""
+    ways = []
+    for stacked, (size, em), longest in product((False, True), _SIZES.items(), _LONGEST_TEXTS):
+        ways.append((size, fit(table, _PAGE / em, 2 * _PADDING / em, longest, stacked=stacked)))
+        if len(ways[-1][1].blocks) == 1:
+            return ways[-1]
+    return ways[0]
+
+
+def _height(cell: Cell, text: str, width: float, layout: Fit) -> int:
+    if isinstance(cell, str):
+        return max(1, len(lines_within(text, width)))
+    return 1 + (layout.stacked and SPREAD in text)
+
+
+def _cell(cell: Cell, text: str, column: int, layout: Fit) -> str:
+    if isinstance(cell, str):
+        if ems(text) <= (width := layout.widths[column]):
+            return escaped(text)
+        return rf"\parbox[t]{{{width / _EM:.2f}em}}{{\raggedright {escaped(text)}\strut}}"
+    mean, _, spread = map(escaped, text.partition(SPREAD))
+    text = re.sub("^-", "$-$", mean)
+    if spread and layout.stacked:
+        text = _stack([text, rf"$\pm$\,{spread}"], "t", "r")
+    elif spread:
+        text += rf"\,$\pm$\,{spread}"
     return f"\\textit{{{text}}}" if is_claim(cell) else text
 
 
-def _heading(text: str, width: int, side: str) -> str:
-    lines = [escaped(line) for line in wrapped(text, width)]
-    if len(lines) < 2:
-        return "".join(lines)
+def _stack(lines: list[str], level: str, side: str) -> str:
     stacked = r" \\ ".join(lines)
-    return rf"\begin{{tabular}}[b]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}"
+    if len(lines) < 2:
+        return stacked
+    return rf"\begin{{tabular}}[{level}]{{@{{}}{side}@{{}}}}{stacked}\end{{tabular}}"
 
 
-def _tabular(
-    table: Table, block: list[int], widths: list[int], numeric: list[bool], body: list[str]
-) -> list[str]:
-    kinds, header = "", []
+def _tabular(table: Table, block: list[int], layout: Fit, body: list[str]) -> list[str]:
+    kinds, header, numeric = "", [], table.numeric()
     for place in block:
-        size = f"{widths[place] * 0.5:g}em"
-        wraps = any(len(cell_text(row[place])) > widths[place] for row in table.rows)
-        kinds += f"p{{{size}}}" if wraps else "r" if numeric[place] else "l"
-        header.append(_heading(table.header[place], widths[place], "r" if numeric[place] else "l"))
-    head = [rf"\smallskip\begin{{tabular}}{{{kinds}}}", r"\hline", " & ".join(header) + r" \\"]
+        width, side = layout.widths[place], "r" if numeric[place] else "l"
+        kinds += side
+        lines = lines_within(table.header[place], width)
+        header.append(_stack(list(map(escaped, lines)), "b", side))
+    start = rf"\smallskip\begin{{tabular}}{{@{{}}{kinds}@{{}}}}"
+    head = [start, r"\hline", " & ".join(header) + r" \\"]
     return [*head, r"\hline", *body, r"\hline", r"\end{tabular}\par"]

@@ -23,7 +23,8 @@ def as_frame(table: Table, *, label: str = "") -> pd.DataFrame:
     """
     header: list[str] = []
     columns: list[list[Any]] = []
-    for place, name in enumerate(table.header):
+    names = list(map(str, table.header))
+    for place, name in enumerate(names):
         cells = [row[place] for row in table.rows]
         header.append(name)
         columns.append([_plain(cell) for cell in cells])
@@ -33,7 +34,7 @@ def as_frame(table: Table, *, label: str = "") -> pd.DataFrame:
             columns.append([s if s is not None and isfinite(s) else "" for s in spreads])
     notes = []
     for place, row in enumerate(table.rows):
-        named = zip(table.header, row, strict=True)
+        named = zip(names, row, strict=True)
         marks = [f"{n}: {c.mark.strip()}." for n, c in named if isinstance(c, Number) and c.mark]
         whole = [f"{table.title}.", *table.notes] if place == 0 else [label]
         notes.append(" ".join(filter(None, marks + whole)))
@@ -43,6 +44,8 @@ def as_frame(table: Table, *, label: str = "") -> pd.DataFrame:
 
 def _plain(cell: Cell) -> Any:
     value = cell.value if isinstance(cell, Number) else cell
+    if isinstance(value, str):
+        return str(value)  # a Name as the study has it
     if isinstance(value, float):
         return UNDEFINED if isnan(value) else float(f"{value:.12g}")
     return value
@@ -75,7 +78,7 @@ def column_widths(table: Table, longest_text: int) -> list[int]:
     """Enough for every number whole. Headings wrap at spaces, and text beyond `longest_text`."""
     texts, widths = table.texts(), []
     for place, name in enumerate(table.header):
-        needs = [min(cell_len(word), longest_text) for word in name.split()]
+        needs = [min(cell_len(word), longest_text) for word in one_line(name).split()]
         for row, text in zip(table.rows, texts, strict=True):
             size = cell_len(text[place])
             needs.append(min(size, longest_text) if isinstance(row[place], str) else size)
@@ -84,13 +87,15 @@ def column_widths(table: Table, longest_text: int) -> list[int]:
     return widths
 
 
-def column_blocks(widths: Sequence[int], stubs: int, room: int) -> list[list[int]]:
+def column_blocks(
+    widths: Sequence[float], stubs: int, room: float, gap: float = _GAP
+) -> list[list[int]]:
     """The columns in the fewest and most even blocks that fit, each led by the stubs."""
 
     def packed(most: int) -> list[list[int]]:
         blocks = [list(range(stubs))]
         for place in range(stubs, len(widths)):
-            needed = sum(widths[column] + _GAP for column in blocks[-1]) + widths[place]
+            needed = sum(widths[column] + gap for column in blocks[-1]) + widths[place]
             held = len(blocks[-1]) - stubs
             if held and (needed > room or held == most):
                 blocks.append(list(range(stubs)))

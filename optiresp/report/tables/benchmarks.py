@@ -9,7 +9,8 @@ from optiresp.report.analysis.benchmark_errors import BIAS_LIMIT, FEWEST_TESTED_
 from optiresp.report.analysis.comparison import AT_LEVEL
 from optiresp.report.analysis.evidence import budget_of
 from optiresp.report.analysis.measures import counted, mean_and_spread
-from optiresp.report.table import Cell, Number, Table
+from optiresp.report.analysis.names import name_of
+from optiresp.report.table import Cell, Name, Number, Table
 from optiresp.study.record.results import Results
 
 
@@ -26,12 +27,12 @@ def benchmark_tables(results: Results) -> Iterator[Table]:
 
 
 def suite_ranks_table(errors: Errors) -> Table:
-    ranks = rankdata(errors.means, axis=0)
+    names, ranks = names_in(errors), rankdata(errors.means, axis=0)
     columns = {suite: ranks[:, places].mean(axis=1) for suite, places in errors.suites.items()}
     if len(columns) > 1:
         columns["All"] = ranks.mean(axis=1)
     rows: list[list[Cell]] = [
-        [errors.names[place], *(Number(each[place], style=".2f") for each in columns.values())]
+        [names[place], *(Number(each[place], style=".2f") for each in columns.values())]
         for place in np.argsort(ranks.mean(axis=1), kind="stable")
     ]
     notes = ["Each problem ranks the optimisers by mean error; 1 is the best.", _budget(errors)]
@@ -47,7 +48,7 @@ def wins_table(errors: Errors) -> Table:
             plain = errors.outcomes(rival, places, tested=False)
             share = Number(100 * plain[0] / len(places), style=".0f")
             shown = errors.outcomes(rival, places, tested=True) if tested else ()
-            rows.append([suite, errors.names[rival], *plain, share, *shown])
+            rows.append([suite, names_in(errors)[rival], *plain, share, *shown])
     header = ["Suite", "Against", "Wins", "Ties", "Losses", "Won (%)"]
     notes = ["A win is a problem with a lower mean error.", _budget(errors)]
     if tested:
@@ -56,13 +57,13 @@ def wins_table(errors: Errors) -> Table:
             f"Tested: by the Wilcoxon rank-sum test on each problem's runs, {AT_LEVEL}, with no "
             "correction for the number of problems."
         )
-    return Table("wins", f"Wins, ties and losses of {errors.names[0]}", header, rows, notes, 2)
+    return Table("wins", f"Wins, ties and losses of {names_in(errors)[0]}", header, rows, notes, 2)
 
 
 def origin_bias_table(errors: Errors) -> Table:
     rows: list[list[Cell]] = [
         [name, Number(bias, style=".3g"), "yes" if bias > BIAS_LIMIT else "no"]
-        for name, bias in zip(errors.names, errors.bias, strict=True)
+        for name, bias in zip(names_in(errors), errors.bias, strict=True)
     ]
     notes = [
         f"The geometric mean over {counted(len(errors.shift_ratios), 'function')} of the mean "
@@ -79,7 +80,7 @@ def shift_ratios_table(errors: Errors) -> Table:
         [function, *(Number(ratio, style=".3g") for ratio in ratios)]
         for function, ratios in errors.shift_ratios.items()
     ]
-    title, header = "Mean error when shifted over that when not", ["Function", *errors.names]
+    title, header = "Mean error when shifted over that when not", ["Function", *names_in(errors)]
     return Table("shift-ratios", title, header, rows, [_budget(errors)], section="details")
 
 
@@ -96,8 +97,12 @@ def errors_table(errors: Errors, suite: str) -> Table:
         rows.append([function, "Rank", *(Number(each, style="g") for each in rankdata(means))])
     pooled = any(len(places) > 1 for places in functions.values())
     notes = [_budget(errors), *["A function's instances are pooled."] * pooled]
-    name, header = f"errors-{suite.replace(' ', '-')}", ["Function", "Statistic", *errors.names]
+    name, header = f"errors-{suite.replace(' ', '-')}", ["Function", "Statistic", *names_in(errors)]
     return Table(name, f"Error above the optimum: {suite}", header, rows, notes, 2, "details")
+
+
+def names_in(errors: Errors) -> list[Name]:
+    return list(map(name_of, errors.methods))
 
 
 def _budget(errors: Errors) -> str:

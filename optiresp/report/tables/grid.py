@@ -7,7 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 from optiresp.report.analysis.evidence import NOT_RUN, Entry, label_of
-from optiresp.report.table import Cell, Number, Table
+from optiresp.report.analysis.names import part_name
+from optiresp.report.table import Cell, Number, Table, evened
 from optiresp.study.file.views import Published, TableSpec
 from optiresp.study.method import Method
 
@@ -32,11 +33,15 @@ def by_method(
     ours = [method.name for method in methods]
     claimed = [name for claim in spec.published for name in claim.values]
     theirs = [] if spec.top else [name for name in dict.fromkeys(claimed) if name not in ours]
-    labels = [*map(label_of, methods), *theirs, *(entry.label for entry in baselines)]
+    labels = [
+        *map(label_of, methods),
+        *map(part_name, theirs),
+        *(entry.label for entry in baselines),
+    ]
     first_key = next(line.key for line in lines if line.key)
     rows: list[list[Cell]] = []
     for line in lines:
-        cells = line.cells + [""] * (len(ours) + len(baselines) - len(line.cells))
+        cells = evened(line.cells) + [""] * (len(ours) + len(baselines) - len(line.cells))
         absent = [NOT_RUN if line.key else ""] * len(theirs)
         rows.append([line.label, *cells[: len(ours)], *absent, *cells[len(ours) :]])
         for claim in spec.published:
@@ -71,7 +76,7 @@ def claim_cells(values: Sequence[float | None]) -> list[Cell]:
 def claim_label(label: str, claim: Published, spec: TableSpec) -> str:
     several = len(spec.published) > 1
     words = "paper's claim" + (f" ({claim.data or claim.source})" if several else "")
-    return f"{label}, {words}" if label else words[0].upper() + words[1:]
+    return label + f", {words}" if label else words[0].upper() + words[1:]
 
 
 def claim_notes(spec: TableSpec) -> list[str]:

@@ -8,7 +8,8 @@ import pandas as pd
 from optiresp.evaluation.metrics import confusion
 from optiresp.report.analysis.evidence import BASELINE, Entry, Evidence, label_of, leak_notes
 from optiresp.report.analysis.measures import Measure, measure
-from optiresp.report.table import Cell, Table
+from optiresp.report.analysis.names import axis_name, name_of
+from optiresp.report.table import Cell, Table, joined
 from optiresp.report.tables.grid import (
     Line,
     by_method,
@@ -17,7 +18,7 @@ from optiresp.report.tables.grid import (
     claim_notes,
     places,
 )
-from optiresp.study.file.views import TableSpec, axis_label
+from optiresp.study.file.views import Published, TableSpec, axis_label
 from optiresp.study.method import Method
 
 _USUAL = "accuracy sensitivity specificity precision fpr fnr npv fdr f1 mcc auc"
@@ -53,7 +54,7 @@ def pivot_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> T
     shown = evidence.measure_for(spec, methods)
     grid: dict[tuple[str, ...], dict[str, Entry]] = {}
     for method in methods:
-        column = ", ".join(labels_on(method, spec.columns)) or shown.heading
+        column = joined(labels_on(method, spec.columns)) or shown.heading
         grid.setdefault(labels_on(method, spec.rows), {})[column] = evidence.entries[method.name]
     columns = list(dict.fromkeys(column for row in grid.values() for column in row))
     notes = [f"{shown.heading}. {evidence.protocol_note(methods)}", *_class_note(evidence)]
@@ -65,10 +66,13 @@ def pivot_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> T
         notes.append(_ranking_note(shown, len(keys), spec.top, across=len(columns) > 1))
         keys, ranks = [keys[place] for place in order], [[r] for r in places(merits[order])]
 
-    def claims(key: tuple[str, ...]) -> list[list[Cell]]:
-        found = [claim.values.get(", ".join(key), {}) for claim in spec.published]
+    def claims(claim: Published) -> dict[tuple[str, ...], list[Cell]]:
+        found = [claim.values.get(", ".join(key), {}) for key in keys]
         rows = [row if isinstance(row, dict) else {columns[0]: row} for row in found]
-        return [claim_cells([row.get(column) for column in columns]) for row in rows]
+        cells = iter(claim_cells([row.get(column) for row in rows for column in columns]))
+        return {key: [next(cells) for _ in columns] for key in keys}
+
+    published = [claims(claim) for claim in spec.published]
 
     # Claims stand in further columns while the table stays narrow, and under each row otherwise.
     beside = len(columns) * (1 + len(spec.published)) <= 4
@@ -81,7 +85,7 @@ def pivot_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> T
             grid[key][c].cell(shown, flag_leak=True) if c in grid[key] else "" for c in columns
         ]
         rows.append([*key, *rank, *cells])
-        for claim, claimed in zip(spec.published, claims(key), strict=True):
+        for claim, claimed in zip(spec.published, (p[key] for p in published), strict=True):
             if beside:
                 rows[-1] += claimed
             elif any(claimed):
@@ -167,7 +171,8 @@ def confusion_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) 
 
 
 def labels_on(method: Method, axes: Sequence[str]) -> tuple[str, ...]:
-    return tuple(axis_label(method, axis) or "" for axis in axes)
+    labels = [axis_label(method, axis) or "" for axis in axes]
+    return tuple(name_of(method) if x == method.name else axis_name(method, x) for x in labels)
 
 
 def axis_heading(axis: str) -> str:

@@ -17,7 +17,7 @@ from optiresp.report.analysis.evidence import (
     leak_notes,
 )
 from optiresp.report.analysis.measures import counted, mean_and_spread, measure
-from optiresp.report.table import Cell, Number, Table
+from optiresp.report.table import Cell, Number, Table, evened
 from optiresp.report.tables.grid import Line, by_method
 from optiresp.study.file.views import FITNESS_STATISTICS, TableSpec
 from optiresp.study.method import Method
@@ -34,12 +34,15 @@ def fitness_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) ->
     entries = [evidence.entries[method.name] for method in methods]
     baselines = evidence.baselines(methods)[:1] if methods[0].metrics[0] in METRICS else []
     finals = [entry.values["best_value"] for entry in entries] + list(map(_fitness, baselines))
-    columns = [
-        _statistics(values, entry.method.directions[0])
-        for values, entry in zip(finals, entries + baselines, strict=True)
-    ]
+    cells = evened(
+        [
+            cell
+            for values, entry in zip(finals, entries + baselines, strict=True)
+            for cell in _statistics(values, entry.method.directions[0])
+        ]
+    )
     lines = [
-        Line(key, "SD" if key == "sd" else key.title(), [column[place] for column in columns])
+        Line(key, "SD" if key == "sd" else key.title(), cells[place :: len(FITNESS_STATISTICS)])
         for place, key in enumerate(FITNESS_STATISTICS)
     ]
     lines.append(Line("", "Runs", [len(entry.runs) for entry in entries]))
@@ -68,7 +71,7 @@ def best_settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table 
         runs = evidence.runs(method)
         merits = measure("best_value", method).sign * runs["best_value"].to_numpy(dtype=float)
         if not np.isnan(merits).all():
-            best[method.name] = runs.iloc[np.nanargmax(merits)]
+            best[label_of(method)] = runs.iloc[np.nanargmax(merits)]
     if not best:
         return None
     names = dict.fromkeys(name for run in best.values() for name in run["params"])
@@ -113,6 +116,7 @@ def features_table(evidence: Evidence, methods: Sequence[Method]) -> Table | Non
         return None
     tally = chosen.groupby(["method", "feature"], sort=False)["weight"].agg(["size", "mean"])
     tally = tally.sort_values(["size", "mean"], ascending=False, kind="stable").reset_index()
+    tally["mean"] = [Number(mean, style=".3f") for mean in tally["mean"]]
     tally.columns = ["Method", "Feature", "Folds", "Mean weight"]
     notes = ["The number of folds in which each feature was chosen, and its mean weight in those."]
     notes += evidence.baseline_note(methods, evidence.measure_for(None, methods))
@@ -189,7 +193,7 @@ def _statistics(values: np.ndarray, direction: str) -> list[Cell]:
         return [Number(np.nan) if len(values) else NOT_RUN] * len(FITNESS_STATISTICS)
     mean, spread = mean_and_spread(ordered)
     found = ordered[0], ordered[-1], mean, np.median(ordered), spread
-    return [Number(float(value), style=".5g") for value in found]
+    return [Number(float(value), style=".4g") for value in found]
 
 
 def _setting(value: Any) -> Cell:

@@ -65,6 +65,17 @@ def test_a_long_wide_table_of_awkward_text_fits_its_pages(tmp_path):
     assert not re.search("Overfull|too large", log)
 
 
+@needs_latex
+def test_six_columns_are_one_tabular_that_fits_the_page(tmp_path):
+    tables = []
+    for cell in (Number(0.845, 0.021, ".3f"), Number(-1.5e-9, 2e-10), Number(100.0, 12.5, ".1f")):
+        for names in (["Auto", "MCMBO", "Random", "untuned"], ["Medium Gaussian SVM"] * 4):
+            rows = [[label, *[cell] * 5] for label in ("AUC", "Sensitivity (%), paper's claim")]
+            tables.append(as_latex(Table("t", "T", ["Metric", *names, "Majority class"], rows)))
+    assert [table.count("Metric") for table in tables] == [1] * 6
+    assert "Overfull" not in typeset(tmp_path, "".join(tables))[1]
+
+
 @given(st.text("a-\\{}$%&#_^~<[*\n\x00é±λ咳"))
 def test_latex_is_ascii_with_balanced_braces_and_no_live_character(text):
     bare = re.sub(r"\$[^$]*\$", "", re.sub(r"\\[^a-zA-Z]", "", escaped(text)))
