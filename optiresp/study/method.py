@@ -45,6 +45,7 @@ class Method:
     select: int | None = None  # keep this many columns, by their ANOVA F on training rows
     weigh: str = "none"  # or "families", "columns": the search tunes feature weights
     subset: bool = False  # the search switches features on and off
+    weighing: dict[str, Any] = field(default_factory=dict)  # each column's group; `column_cost`
     smote: bool = False
     model: dict[str, Any] | None = None
 

@@ -12,7 +12,7 @@ from optiresp.study.method import SHORTCUTS
 MAX_EVALUATIONS = 100_000_000
 CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
-    *("weigh", "subset", "single", "test_on"),
+    *("weigh", "subset", "column_cost", "single", "test_on"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -131,6 +131,8 @@ class MethodSettings(Strict):
     """The search also tunes a weight for each family of features, or for each column."""
     subset: bool = False
     """The search also switches columns on and off; with `weigh: families`, whole families."""
+    column_cost: Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)] = 0.05
+    """With `metric: [auc, columns]` and an optimiser of one objective, what all columns cost."""
     smote: bool = False
     """Oversample the rare classes of the training rows."""
     model: Annotated[OptionalPart, WithJsonSchema(_part_reference("model"))] = None

@@ -64,6 +64,12 @@ class Inputs:
             return names
         return [f"{sound}:{name}" for sound in self.sounds for name in names]
 
+    @cached_property
+    def bands(self) -> list[str]:
+        """For frames or an image, a name for each band or coefficient: the last axis."""
+        width = sum(features.shape[-1] for features in self.sets) if self.rank > 1 else 0
+        return [f"band_{number}" for number in range(width)]
+
     def shapes(self) -> list[list[Any]]:
         """Each set's name and shape, in the order in which they lie in a flat row."""
         names = [part["name"].rpartition(":")[2] for part in self.parts]

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from optiresp.search import Space
+from optiresp.search.space_check import check_choices, refuse_bare_pairs
 from optiresp.study.file.loading import StudyFile
 from optiresp.study.method import Method
 from optiresp.study.plan.expansion import Draft
@@ -19,13 +20,16 @@ def with_search(
     method: Method,
     default: dict[str, Any] | None,
     notice: Callable[[str], None],
+    added: dict[str, Any] | None = None,
 ) -> Method:
-    """`default` is the model's own space, if there is a model."""
-    method = replace(method, space=_space(file, draft, default))
+    """`default` is the model's own space, if there is a model. `added` joins whatever is given."""
+    method = replace(method, space=_space(file, draft, default, added or {}))
     method = replace(method, start=_start(method, notice))
     method = replace(method, evaluations=check_search(file, draft, method))
     if method.model:
         _check_variables(file, draft, method)
+    elif any("None" in variable.get("values", ()) for variable in method.space.values()):
+        notice("`None` is text in YAML, and reaches your function as text. For None, write null.")
     return method
 
 
@@ -40,7 +44,9 @@ def check_search(file: StudyFile, draft: Draft, method: Method) -> int:
     return int(search.evaluations)
 
 
-def _space(file: StudyFile, draft: Draft, default: dict[str, Any] | None) -> dict[str, Any]:
+def _space(
+    file: StudyFile, draft: Draft, default: dict[str, Any] | None, added: dict[str, Any]
+) -> dict[str, Any]:
     given = draft.entry.space
     space: dict[str, Any] = {}
     for place, piece in enumerate(given if isinstance(given, list) else [given]):
@@ -51,17 +57,20 @@ def _space(file: StudyFile, draft: Draft, default: dict[str, Any] | None) -> dic
             space |= piece
             if piece:
                 with file.blaming(*path):
-                    Space(space)
+                    refuse_bare_pairs(piece)
+                    Space(added | space)
         else:
             cause = "give the variables to tune, such as rate: {type: float, low: 0, high: 1}."
             raise file.document.error(path, cause)
+    space |= {name: variable for name, variable in added.items() if name not in space}
     if not space:
         cause = "there is nothing to tune. Give variables here, or name no optimiser."
         raise file.document.error(draft.origin("space"), cause)
     for name in _RESERVED_VARIABLES & set(space):
         cause = f"trials.csv has a column '{name}' of its own. Rename the variable."
         raise file.document.error((*draft.origin("space"), name), cause)
-    return dict(Space(space).to_spec())
+    with file.blaming(*draft.origin("space")):
+        return dict(Space(space).to_spec())
 
 
 def _start(method: Method, notice: Callable[[str], None]) -> list[dict[str, Any]]:
@@ -76,10 +85,10 @@ def _start(method: Method, notice: Callable[[str], None]) -> list[dict[str, Any]
 
 
 def _check_variables(file: StudyFile, draft: Draft, method: Method) -> None:
-    """Build the model at one point of the space, so that a mistyped variable shows now."""
+    """Build the model at some points of the space, so that a mistyped variable shows now."""
     from optiresp.study.fitting.pipeline import build_pipeline
 
-    point = replace(method, optimiser={"name": "random"}, evaluations=1, pruner=None)
-    point = replace(point, start=[], constraints=[], directions=["minimise"])
     with file.blaming(*draft.origin("space")):
-        build_pipeline(method, open_search(point, seed=0).ask()[0].params, rank=1, seed=0)
+        check_choices(
+            Space(method.space), lambda params: build_pipeline(method, params, rank=1, seed=0)
+        )
