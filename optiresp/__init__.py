@@ -9,7 +9,7 @@ from optiresp.moved import Finder
 if TYPE_CHECKING:
     from optiresp.errors import InputError, OptirespError
     from optiresp.search import Choice, Float, Int, Search, SearchCV, Vector, optimise, sampler
-    from optiresp.workflow import run_study
+    from optiresp.workflow import load_results, run_study
 
 sys.meta_path.insert(0, Finder)
 
@@ -23,12 +23,18 @@ __all__ = [
     "Search",
     "SearchCV",
     "Vector",
+    "load_results",
     "optimise",
     "run_study",
     "sampler",
 ]
 
-_HOMES = {"InputError": "errors", "OptirespError": "errors", "run_study": "workflow"}
+_HOMES = {
+    "InputError": "errors",
+    "OptirespError": "errors",
+    "load_results": "workflow",
+    "run_study": "workflow",
+}
 
 
 def __getattr__(name: str) -> Any:

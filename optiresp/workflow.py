@@ -2,20 +2,32 @@
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from time import monotonic
 from typing import Any
 
 from optiresp.data import describe
-from optiresp.errors import OptirespError
-from optiresp.study.executors import open_workers
-from optiresp.study.file.loading import load_study
-from optiresp.study.plan.planner import make_plan
-from optiresp.study.plan.preparation import add_features, load_data
+from optiresp.data.overlap import Traces
+from optiresp.errors import InputError, OptirespError
+from optiresp.study.executors import Workers, open_workers
+from optiresp.study.file.loading import StudyFile, load_study
+from optiresp.study.plan.parts import load_sets, plan_sets
+from optiresp.study.plan.planner import Plan
+from optiresp.study.plan.preparation import Prepared, add_features
 from optiresp.study.progress import Progress, duration, showing_progress
-from optiresp.study.record.folder import holds_a_study, locked, move_aside
+from optiresp.study.record.folder import (
+    JOURNAL,
+    SETS,
+    TEST_ON,
+    TRACES,
+    holds_a_study,
+    locked,
+    move_aside,
+)
 from optiresp.study.record.reading import read_results, write_record
 from optiresp.study.record.results import Results
+from optiresp.study.record.stored import StoredStudy
 from optiresp.study.run.jobs import RunFailed
 from optiresp.study.run.session import Session
 from optiresp.study.tracking import Tracker
@@ -35,50 +47,136 @@ def run_study(
 ) -> Results:
     """Run a study, or go on with it, and write its result folder. Returns what it found.
 
-    The arguments are the flags of `optiresp run`. `settings` is `--set`, as a mapping of dotted
-    keys to values, and `quiet` turns off the progress on stderr.
+    Args:
+        study: The path of a study file, or a shipped study's name.
+        data: A data set's name or path, in place of the study's.
+        out: The result folder; by default, `results/NAME`.
+        workers: How many processes train; by default, one a core.
+        scheduler: A Dask scheduler's address, to run on its workers.
+        settings: Changes to the study, as a mapping of dotted keys to values.
+        quick: Use the study's smaller budget.
+        fresh: Move former results aside, and start again.
+        quiet: Show no progress.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from optiresp import run_study
+        >>> _ = Path("iris.yaml").write_text("{data: iris, model: logistic, optimisers: []}")
+        >>> changes = {"folds": 2, "export": False, "tracking.enabled": False}
+        >>> results = run_study("iris.yaml", settings=changes, workers=1, quiet=True)
+        >>> len(results.predictions), results.complete
+        (150, True)
     """
     began = monotonic()
     with showing_progress(quiet=quiet) as progress:
         file = load_study(study, data_source=data, settings=settings, quick=quick)
-        plan = make_plan(file)
+        plans = plan_sets(file)
         folder = Path("results", file.study.name) if out is None else Path(out)
         with locked(folder), open_workers(workers=workers, scheduler=scheduler) as pool:
-            if not fresh:
-                holds_a_study(folder)
-            prepared = load_data(file, plan, progress, workers)
-            tracker = Tracker(file.study.tracking.model_dump())
-            tracker.check()
-            if prepared.dataset is not None:
-                progress.say(describe(prepared.dataset.summary(), short=True))
-            for notice in prepared.plan.notices:
-                progress.notice(notice)
-            add_features(prepared, pool, progress)
+            if not fresh and holds_a_study(folder):
+                _check_same_shape(folder, several=len(plans) > 1)
+            sets = load_sets(plans, progress, workers)
+            trackers = [Tracker(each.file.study.tracking.model_dump()) for each in sets]
+            trackers[0].check()
+            for prepared in (part for each in sets for part in (each, *each.tested_on)):
+                _introduce(prepared, progress)
+                add_features(prepared, pool, progress)
             if fresh and (aside := move_aside(folder, study_file=Path(file.document.name))):
                 progress.say(f"The former results are now in {aside}")
-            with Session(prepared, folder, pool, progress) as session:
-                for notice in session.stored.notices:
-                    progress.notice(notice)
-                results = _run(session, tracker, progress)
+            if len(sets) == 1:
+                results = _launch(sets[0], folder, pool, trackers[0], progress)
+            else:
+                _store_sets(file, sets, folder)
+                for number, (prepared, tracker) in enumerate(zip(sets, trackers, strict=True), 1):
+                    progress.say(f"Data set {number} of {len(sets)}: {prepared.data_name}")
+                    with locked(home := folder / SETS / prepared.data_name):
+                        _launch(prepared, home, pool, tracker, progress)
+                results = read_results(folder)
+                _write_views(results)
         progress.say(f"Done in {duration(monotonic() - began)}. The results are in {folder}")
     return results
+
+
+def load_results(folder: str | Path) -> Results:
+    """What `run_study` returned, read back from its result folder. The study may be unfinished.
+
+    Args:
+        folder: The folder that the study wrote, such as `results/odec`.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> from optiresp import load_results, run_study
+        >>> _ = Path("iris.yaml").write_text("{data: iris, model: logistic, optimisers: []}")
+        >>> changes = {"folds": 2, "export": False, "tracking.enabled": False}
+        >>> _ = run_study("iris.yaml", settings=changes, workers=1, quiet=True)
+        >>> load_results("results/iris").runs[["method", "fold", "test_items"]]
+             method  fold  test_items
+        0  logistic     0          75
+        1  logistic     1          75
+    """
+    return read_results(Path(folder).expanduser())
 
 
 def rebuild_report(folder: Path) -> Results:
     """Write every view of a folder's record again. Nothing is trained."""
     results = read_results(folder)
+    for part in (*results.sets.values(), *results.tested_on.values()):
+        rebuild_report(part.folder)
     _write_views(results)
     return results
 
 
 def _write_views(results: Results) -> None:
     from optiresp.report import write_report
+    from optiresp.report.joined import write_joined
 
     write_record(results)
-    write_report(results)
+    (write_joined if results.sets else write_report)(results)
 
 
-def _run(session: Session, tracker: Tracker, progress: Progress) -> Results:
+def _introduce(prepared: Prepared, progress: Progress) -> None:
+    if prepared.dataset is not None:
+        progress.say(describe(prepared.dataset.summary(), short=True))
+    for notice in prepared.plan.notices:
+        progress.notice(notice)
+
+
+def _check_same_shape(folder: Path, *, several: bool) -> None:
+    if bool(StoredStudy.read(folder).sets) != several:
+        words = ("one data set", "several data sets")
+        raise InputError(
+            f"'{folder}' holds a study of {words[not several]}, and this one has {words[several]}. "
+            "Give another folder with --out, or add --fresh to move it aside and start again."
+        )
+
+
+def _store_sets(file: StudyFile, sets: list[Prepared], folder: Path) -> None:
+    """The folder's own study.yaml names its sets. Its journal stays empty."""
+    stored = Prepared(file, Plan(sets[0].plan.kind, notices=file.notices)).to_store()
+    replace(stored, sets=[each.data_name for each in sets]).write(folder)
+    (folder / JOURNAL).touch()
+
+
+def _launch(
+    prepared: Prepared, folder: Path, pool: Workers, tracker: Tracker, progress: Progress
+) -> Results:
+    with Session(prepared, folder, pool, progress) as session:
+        for notice in session.stored.notices:
+            progress.notice(notice)
+        if prepared.dataset is not None and not prepared.trained_on:
+            Traces.of(prepared.dataset).write(folder / TRACES)
+        tested_on = {}
+        for other in prepared.tested_on:
+            progress.say(f"Training on all of {prepared.data_name}, to test on {other.data_name}")
+            with locked(home := folder / TEST_ON / other.data_name):
+                own = Tracker(other.file.study.tracking.model_dump())
+                tested_on[other.data_name] = _launch(other, home, pool, own, progress)
+        return _run(session, tested_on, tracker, progress)
+
+
+def _run(
+    session: Session, tested_on: dict[str, Results], tracker: Tracker, progress: Progress
+) -> Results:
     try:
         with tracker.following(session.results):
             try:
@@ -88,7 +186,7 @@ def _run(session: Session, tracker: Tracker, progress: Progress) -> Results:
                 session.context.workers.shutdown(cancel_futures=True)
                 raise
             results = session.results()
-            _write_views(results)
+            _write_views(replace(results, tested_on=tested_on))
             if failures:
                 raise OptirespError(
                     "\n".join(map(str, failures))
@@ -108,7 +206,7 @@ def _run(session: Session, tracker: Tracker, progress: Progress) -> Results:
     tracker.sync(results, status="finished")
     if model is not None:
         tracker.log_model(results, model)
-    return results
+    return replace(results, tested_on=tested_on)
 
 
 def _export(session: Session, results: Results, progress: Progress) -> Path | None:

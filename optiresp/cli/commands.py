@@ -175,6 +175,26 @@ def predict(
 
 
 @app.command()
+def evaluate(
+    folder: Folder,
+    source: Source,
+    as_json: Annotated[bool, Option("--json", help="Print the scores as JSON.")] = False,
+    settings: DataSettings = None,
+    trust: Annotated[bool, Option("--trust", help="Let the model's own Python code run.")] = False,
+    workers: Workers = None,
+) -> None:
+    """Score a study's exported model on other labelled data, with intervals."""
+    from optiresp.cli import assessing
+    from optiresp.study.assessment import assess
+    from optiresp.study.progress import showing_progress
+
+    entry = {"name": source} | _options_by_part(settings, "data")["data"]
+    with showing_progress() as progress:
+        found = assess(folder, entry, progress, trust=trust, workers=workers)
+    print(assessing.as_json(found) if as_json else assessing.as_text(found))
+
+
+@app.command()
 def ui(port: Annotated[int, Option(min=1, max=65535, help="On 127.0.0.1.")] = 5000) -> None:
     """Serve the MLflow UI for the studies run from this folder."""
     from optiresp.study.tracking import serve_ui

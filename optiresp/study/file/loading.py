@@ -33,6 +33,7 @@ class StudyFile:
     quick: bool = False
     sources: dict[Path, bytes] = field(default_factory=dict)  # the user's own Python files
     notices: list[str] = field(default_factory=list)
+    tests_elsewhere: bool = False  # it trains on all of `data`, and is scored on `test_on`
 
     @contextmanager
     def blaming(self, *path: str | int) -> Iterator[None]:
@@ -154,19 +155,31 @@ def _local_path(typed: str, folder: Path) -> Path:
 
 
 def _anchor_data(content: dict[str, Any], folder: Path) -> None:
-    """Make a data path absolute. A set's name wins over a folder that is called the same."""
-    given = content.get("data")
+    for key in ("data", "test_on"):
+        if given := content.get(key):
+            entries = given if isinstance(given, list) else [given]
+            found = [each for entry in entries for each in _anchored(entry, folder)]
+            content[key] = found if found[1:] else found[0]
+
+
+def _anchored(given: Any, folder: Path) -> list[Any]:
+    """With its path made absolute; a pattern such as `tables/*.csv` gives a set for each match.
+
+    A set's name wins over a folder that is called the same.
+    """
     mapping = {"name": given} if isinstance(given, str | Path) else given
     if not isinstance(mapping, dict):
-        return
+        return [given]
     if "path" not in mapping and mapping.get("name") and not data.is_named(str(mapping["name"])):
         typed = str(mapping["name"])
         # A bare word that is no file is most likely a mistyped name, and is reported as one.
-        if _local_path(typed, folder).exists() or re.search(r"[/\\.]", typed):
+        if _local_path(typed, folder).exists() or re.search(r"[/\\.*]", typed):
             mapping["path"] = mapping.pop("name")
-    if mapping.get("path"):
-        mapping["path"] = str(_local_path(str(mapping["path"]), folder))
-    content["data"] = mapping
+    if not mapping.get("path"):
+        return [mapping]
+    path = _local_path(str(mapping["path"]), folder)
+    matches = sorted(path.parent.glob(path.name)) if "*" in path.name and not path.exists() else []
+    return [mapping | {"path": str(each)} for each in matches or [path]]
 
 
 def _replace_data(document: Document, source: str) -> None:

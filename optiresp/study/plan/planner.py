@@ -30,8 +30,9 @@ def make_plan(file: StudyFile, dataset: Dataset | None = None) -> Plan:
 
 
 def data_arguments(file: StudyFile) -> tuple[str, dict[str, Any]]:
-    assert not isinstance(file.study.data, list), "a study of several sets is run set by set"
-    options = dict(file.study.data or {})
+    """Of a study of several sets, the first set's."""
+    given = file.study.data
+    options = dict(given[0] if isinstance(given, list) else given or {})
     return options.pop("path", None) or options.pop("name"), options
 
 
@@ -123,7 +124,10 @@ class Planner:
             method = replace(method, **{key: getattr(entry, key) for key in keys})
         elif not self.kind.has_data:
             raise self.file.document.error(draft.home or ("optimisers",), "name an optimiser.")
-        return self.kind.resolve(self, draft, method, skipped=skipped)
+        method = self.kind.resolve(self, draft, method, skipped=skipped)
+        if self.file.tests_elsewhere:
+            return replace(method, split="official", folds=1, train_share=None)
+        return method
 
 
 def _single(method: Method) -> Method:

@@ -23,6 +23,12 @@ class Prepared:
     plan: Plan
     dataset: Dataset | None = None
     tables: dict[str, np.ndarray] = field(default_factory=dict)  # by Inputs.key
+    tested_on: list["Prepared"] = field(default_factory=list)  # a study for each of `test_on`
+    trained_on: str = ""  # in one of those, the name of the data that it trains on
+
+    @property
+    def data_name(self) -> str:
+        return self.dataset.name if self.dataset else ""
 
     def to_store(self) -> StoredStudy:
         study = self.file.study
@@ -43,9 +49,11 @@ class Prepared:
             code=code_digests(self.file.sources),
             notices=list(self.plan.notices),
             versions=library_versions(),
+            tested_on=[each.data_name for each in self.tested_on],
         )
         if self.dataset is not None:
             stored.data = plain(self.dataset.summary())
+            stored.data |= {"trained_on": self.trained_on} if self.trained_on else {}
             stored.items = {
                 "item": [item.name for item in self.dataset.items],
                 **{

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
 
-class HeldOut(TypedDict):
+class FoldPredictions(TypedDict):
     """The test rows of a fold. Classes are positions among the data's sorted classes."""
 
     rows: list[int]
@@ -32,7 +32,7 @@ class FinishedRun(Mapping[str, Any]):
     train_items: int | None = None
     test_items: int | None = None
     majority: str | None = None
-    test: HeldOut | None = None
+    test: FoldPredictions | None = None
     # Of a benchmark: the trials that improved on the run's best, and their errors.
     numbers: list[int] | None = None
     errors: list[float] | None = None

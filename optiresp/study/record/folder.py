@@ -11,10 +11,13 @@ from filelock import FileLock, Timeout
 from optiresp.errors import InputError
 
 JOURNAL = "journal.log"
+SETS, TEST_ON = "sets", "test-on"  # each holds a result folder for every data set
+TRACES = "traces.json"
 _LOCK = ".lock"
 # The journal is first: whatever is left after an interrupted move is then seen to be no study.
 _OURS = (
     *(JOURNAL, "trials.csv", "predictions.csv", "summary.csv", "report.html"),
+    *("contrasts.csv", TRACES, SETS, TEST_ON),
     *("tables", "figures", "model", "data.json", "study.yaml"),
 )
 

@@ -1,20 +1,23 @@
 """From the journal to `Results`, and to the two files that list the record in full."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from optiresp.errors import InputError
 from optiresp.search import Choice, Int, Space
 from optiresp.spreadsheet import write_csv
 from optiresp.study.kind import kind_called
 from optiresp.study.method import Method
-from optiresp.study.record.finished import FinishedRun, HeldOut
-from optiresp.study.record.folder import JOURNAL
+from optiresp.study.record.finished import FinishedRun, FoldPredictions
+from optiresp.study.record.folder import JOURNAL, SETS, TEST_ON
 from optiresp.study.record.journal import Journal, Run, RunKey
 from optiresp.study.record.results import Results
+from optiresp.study.record.scores import by_dataset
 from optiresp.study.record.stored import StoredStudy
 
 _RUN = ["method", "repeat", "fold"]
@@ -36,7 +39,22 @@ _RUN_DEFAULTS: dict[str, Any] = {
 
 def read_results(folder: Path) -> Results:
     """What a result folder holds, whether its study is finished, stopped or still running."""
-    return results_of(StoredStudy.read(folder), Journal(folder / JOURNAL), folder)
+    stored = StoredStudy.read(folder)
+    results = results_of(stored, Journal(folder / JOURNAL), folder)
+
+    def begun(home: str, names: list[str]) -> dict[str, Results]:
+        folders = {name: folder / home / name for name in names}
+        return {name: read_results(at) for name, at in folders.items() if (at / JOURNAL).exists()}
+
+    if not stored.sets:
+        return replace(results, tested_on=begun(TEST_ON, stored.tested_on))
+    if not (sets := begun(SETS, stored.sets)):
+        raise InputError(f"no data set of '{folder}' has begun. Run its study first.")
+    frames: dict[str, Any] = {
+        table: by_dataset({name: getattr(each, table) for name, each in sets.items()})
+        for table in ("trials", "runs", "predictions", "items")
+    }
+    return replace(results, sets=sets, methods=next(iter(sets.values())).methods, **frames)
 
 
 def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
@@ -143,7 +161,7 @@ def _improvements(finished: dict[RunKey, FinishedRun]) -> pd.DataFrame:
 
 
 def _predictions(
-    key: RunKey, test: HeldOut, items: dict[str, list[str]], classes: list[str]
+    key: RunKey, test: FoldPredictions, items: dict[str, list[str]], classes: list[str]
 ) -> pd.DataFrame:
     """Rows beyond the data's own were made by SMOTE before the split."""
     real = len(items["item"])

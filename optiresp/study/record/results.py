@@ -38,6 +38,11 @@ class Results:
         dimension and shifted.
     settings
         The study file as resolved: seed, repeats, description, tables, figures, tracking...
+    sets
+        With several data sets, the results on each that has begun, by its name. The four tables
+        above then hold them all, with a first column `dataset`, and `data` is None.
+    tested_on
+        For each data set of `test_on`, the results of training on all the data and testing there.
     """
 
     name: str
@@ -54,6 +59,14 @@ class Results:
     data: dict[str, Any] | None = None
     problems: list[dict[str, Any]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)  # methods skipped, a reduced budget...
+    sets: dict[str, "Results"] = field(default_factory=dict)
+    tested_on: dict[str, "Results"] = field(default_factory=dict)
+
+    @property
+    def parts(self) -> dict[str, "Results"]:
+        """Every study that has scores of its own, by the name of the data that they are on."""
+        own = {self.data["name"] if self.data else "": self}
+        return self.sets or own | self.tested_on
 
     @property
     def study_kind(self) -> Kind:
@@ -65,11 +78,14 @@ class Results:
 
     @property
     def planned_runs(self) -> int:
+        if self.sets:
+            return sum(each.planned_runs for each in self.sets.values())
         return self.repeats * sum(method.folds for method in self.methods)
 
     @property
     def complete(self) -> bool:
-        return len(self.runs) == self.planned_runs
+        all_begun = not self.sets or len(self.sets) == len(self.settings["data"])
+        return all_begun and len(self.runs) == self.planned_runs
 
     @property
     def classes(self) -> list[str]:

@@ -32,7 +32,21 @@ def scores_by(results: Results, predictions: pd.DataFrame, keys: list[str]) -> p
 
 
 def summary(results: Results) -> pd.DataFrame:
-    """What summary.csv holds: a row a method, in the study's order.
+    """What summary.csv holds: a row a method; with several data sets, for each of them."""
+    if not results.sets and not results.tested_on:
+        return own_summary(results)
+    return by_dataset({name: own_summary(part) for name, part in results.parts.items()})
+
+
+def by_dataset(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """The frames stacked, with their keys as the first column."""
+    filled = {name: frame for name, frame in frames.items() if len(frame)} or frames
+    stacked = pd.concat(filled, names=["dataset", None])
+    return stacked.reset_index("dataset").reset_index(drop=True)
+
+
+def own_summary(results: Results) -> pd.DataFrame:
+    """A row a method, in the study's order.
 
     A mean is over the folds in which it is defined. Times stay out, so that the file depends on
     the seed alone.

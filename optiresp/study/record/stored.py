@@ -39,6 +39,9 @@ class StoredStudy:
     items: dict[str, list[str]] = field(default_factory=dict)
     identity: str = field(default_factory=lambda: uuid4().hex)
     versions: dict[str, str] = field(default_factory=dict)
+    # The names of the studies in sets/ and test-on/.
+    sets: list[str] = field(default_factory=list)
+    tested_on: list[str] = field(default_factory=list)
 
     def write(self, folder: Path) -> None:
         if self.data is not None:
@@ -51,6 +54,7 @@ class StoredStudy:
             "problems": self.problems,
             "methods": [_without_defaults(method) for method in self.methods],
             "retired": [_without_defaults(method) for method in self.retired],
+            **{key: getattr(self, key) for key in ("sets", "tested_on") if getattr(self, key)},
         }
         content = {
             "format_version": FORMAT_VERSION,

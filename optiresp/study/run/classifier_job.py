@@ -8,7 +8,7 @@ import numpy as np
 
 from optiresp.study.fitting.scoring import Tested, refit_and_test, score_candidate
 from optiresp.study.plan.protocol import Fold
-from optiresp.study.record.finished import FinishedRun, HeldOut
+from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.journal import RunKey
 from optiresp.study.run.jobs import Context, Job, result_of
 from optiresp.study.run.tuning import Call
@@ -58,7 +58,7 @@ class ClassifierJob(Job):
             details["notices"] = tested.notices
         for notice in tested.notices:
             self.context.progress.notice(notice)
-        held_out = HeldOut(
+        held_out = FoldPredictions(
             rows=test.tolist(),
             labels=training.labels[test].tolist(),
             predicted=tested.predicted.tolist(),

@@ -1,0 +1,84 @@
+"""An exported model, scored on labelled data that it has not seen."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from optiresp.data import Dataset
+from optiresp.data.overlap import Traces, kept_apart
+from optiresp.errors import InputError
+from optiresp.evaluation.intervals import Interval, scores_with_intervals
+from optiresp.study.executors import open_workers
+from optiresp.study.exported import ExportedModel
+from optiresp.study.plan.extraction import extract
+from optiresp.study.plan.other_data import load_alike, with_sounds
+from optiresp.study.progress import Progress
+from optiresp.study.record.folder import TRACES
+from optiresp.study.record.stored import StoredStudy
+
+
+@dataclass(frozen=True)
+class Assessment:
+    method: str
+    positive: str | None
+    dataset: Dataset  # the items that were scored
+    scores: dict[str, Interval]
+    notices: list[str]
+
+
+def assess(
+    folder: Path, entry: Mapping[str, Any], progress: Progress, *, trust: bool, workers: int | None
+) -> Assessment:
+    """`folder` is a result folder or its model/, and `entry` is as one of `test_on`."""
+    model = ExportedModel(folder, trust=trust)
+    about, inputs = model.description, model.inputs
+    own, known, notices = _training_data(folder, about["identity"])
+    how = {"workers": workers, "progress": progress}
+    own = {"positive": about["data"]["positive"], "sounds": inputs.sounds or None, **own}
+    dataset = load_alike(entry, own, model.classes, inputs.ready, **how)
+    dataset, notice = kept_apart(known, dataset, keep_shared=bool(entry.get("keep_shared")))
+    table = dataset.table
+    if table is None:
+        with open_workers(workers=workers) as pool:
+            extracted = extract(with_sounds(dataset, inputs.sounds), [inputs], pool, progress)
+        dataset, table = dataset.without(extracted.left_out), extracted.tables[inputs.key]
+        for name, reason in extracted.left_out.items() if not dataset.items else ():
+            raise InputError(f"no item of {dataset.name} gives features. For {name}, {reason}.")
+    items, positive = dataset.items, about["data"]["positive"]
+    said = model.predict_rows([item.name for item in items], table)
+    scores = scores_with_intervals(
+        [item.group for item in items],
+        [item.label for item in items],
+        said["predicted"].to_numpy(dtype=str),
+        said[[f"p_{name}" for name in model.classes]].to_numpy(),
+        model.classes,
+        positive,
+    )
+    notices += ["The model was trained on synthetic data."] * about["data"]["synthetic"]
+    notices += ["The data is synthetic."] * dataset.synthetic + [notice] * bool(notice)
+    return Assessment(about["method"]["name"], positive, dataset, scores, notices)
+
+
+def _training_data(folder: Path, identity: str) -> tuple[dict[str, Any], Traces, list[str]]:
+    """The study's options for its data, and what is known of that data's items."""
+    for home in (folder, folder.absolute().parent):
+        try:
+            stored = StoredStudy.read(home)
+        except InputError:
+            continue
+        if stored.identity != identity:
+            continue
+        if (home / TRACES).is_file():
+            return stored.settings["data"], Traces.read(home / TRACES), []
+        notice = (
+            "Only subjects are checked against the training data. To check copies too, run the "
+            "model's study once more; nothing is trained."
+        )
+        return (
+            stored.settings["data"],
+            Traces(sorted(set(stored.items["subject"]) - {""})),
+            [notice],
+        )
+    notice = "The model is not in its result folder, so this data may hold its training subjects."
+    return {}, Traces([]), [notice]

@@ -1,0 +1,85 @@
+"""A study of several data sets, or with `test_on`, as the ordinary studies that it is made of."""
+
+import os
+import re
+from collections.abc import Collection
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from optiresp.data.overlap import Traces, kept_apart
+from optiresp.study.file.loading import StudyFile
+from optiresp.study.plan.other_data import as_one_split, load_alike
+from optiresp.study.plan.planner import Plan, make_plan
+from optiresp.study.plan.preparation import Prepared, check_splits, load_data
+from optiresp.study.progress import Progress
+
+
+def plan_sets(file: StudyFile) -> list[tuple[StudyFile, Plan]]:
+    """A study for each data set, with every check that can be made before the data is read."""
+    if not isinstance(file.study.data, list):
+        return [(file, make_plan(file))]
+    files = []
+    for place, entry in enumerate(file.study.data):
+        document = replace(file.document, places=dict(file.document.places))
+        document.move(("data", place), ("data",))
+        study = file.study.model_copy(update={"data": entry})
+        files.append(replace(file, study=study, document=document))
+    return [(each, make_plan(each)) for each in files]
+
+
+def load_sets(
+    plans: list[tuple[StudyFile, Plan]], progress: Progress, workers: int | None
+) -> list[Prepared]:
+    """Every set is read before any is trained on, so that a fault in the last shows at once."""
+    loaded: list[Prepared] = []
+    for file, plan in plans:
+        prepared = load_data(file, plan, progress, workers)
+        if len(plans) > 1:
+            _name(prepared, file.study.data, [each.data_name for each in loaded])
+        for place, entry in enumerate(file.study.test_on):
+            with file.blaming("test_on", place):
+                prepared.tested_on.append(_tested_on(prepared, entry, progress, workers))
+        loaded.append(prepared)
+    return loaded
+
+
+def _tested_on(
+    trained: Prepared, entry: dict[str, Any], progress: Progress, workers: int | None
+) -> Prepared:
+    study, training = trained.file.study, trained.dataset
+    assert training is not None and isinstance(study.data, dict)
+    how = {"workers": workers, "progress": progress}
+    other = load_alike(entry, study.data, training.classes, training.columns, **how)
+    keep_shared = bool(entry.get("keep_shared"))
+    other, notice = kept_apart(Traces.of(training), other, keep_shared=keep_shared)
+    file = replace(
+        trained.file,
+        study=study.model_copy(update={"test_on": [entry], "export": False}),
+        notices=[*trained.file.notices, *filter(None, [notice])],
+        tests_elsewhere=True,
+    )
+    both = as_one_split(training, other)
+    prepared = Prepared(file, make_plan(file, both), both, trained_on=training.name)
+    _name(prepared, entry, [each.data_name for each in (trained, *trained.tested_on)])
+    check_splits(prepared)
+    return prepared
+
+
+def _name(prepared: Prepared, entry: Any, taken: Collection[str]) -> None:
+    """Give the data a name of its own that a folder can have, and its study one to match."""
+    assert prepared.dataset is not None
+    plain, parent = prepared.dataset.name, Path(entry.get("path", "")).parent.name
+    wishes = [plain, *(f"{plain}-{entry[key]}" for key in ("task", "part") if key in entry)]
+    wishes += [f"{parent}-{plain}"] * bool(parent)
+    wishes += [f"{plain}-{number}" for number in range(2, len(taken) + 3)]
+    # In contrasts.csv, `all` stands for the sets together.
+    used = {name.casefold() for name in ("all", *taken)}
+    safe = (re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", wish).strip(". ") or "data" for wish in wishes)
+    name = next(wish for wish in safe if wish.casefold() not in used)
+    study = prepared.file.study
+    experiment = study.tracking.experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or study.name
+    tracking = study.tracking.model_copy(update={"experiment": experiment})
+    study = study.model_copy(update={"name": f"{study.name} on {name}", "tracking": tracking})
+    prepared.file = replace(prepared.file, study=study)
+    prepared.dataset = replace(prepared.dataset, name=name)
