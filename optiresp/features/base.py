@@ -21,7 +21,21 @@ def setting(
     high: float = np.inf,
     choices: tuple[str, ...] = (),
 ) -> Any:
-    """A field of a feature set that must have its default's type and lie within the limits."""
+    """A field of a feature set that must have its default's type and lie within the limits.
+
+    Args:
+        default: the value if none is given.
+        low: the smallest number allowed.
+        high: the largest number allowed.
+        choices: the texts allowed.
+
+    Examples:
+        >>> @dataclass(frozen=True, kw_only=True)
+        ... class Envelope(FeatureSet):
+        ...     parts: int = setting(8, low=1, high=64)
+        >>> Envelope(parts=4.0).parts
+        4
+    """
     return field(default=default, metadata={"limits": (low, high, choices)})
 
 
@@ -34,6 +48,19 @@ class FeatureSet:
     """Settings, and the rule that turns a mono signal at `rate` into an array of fixed shape.
 
     A subclass defines `extract`, and either `columns` (for a vector) or `shape`.
+
+    Args:
+        rate: the signal's sample rate, in Hz.
+
+    Examples:
+        >>> class Peak(FeatureSet):
+        ...     def columns(self):
+        ...         return ["peak"]
+        ...
+        ...     def extract(self, signal):
+        ...         return [abs(signal).max()]
+        >>> Peak()([0.25, -0.5, 0.0]).tolist()
+        [0.5]
     """
 
     rate: int = rate_setting(8000)

@@ -32,7 +32,17 @@ FEATURE_SETS = Registry(
 
 
 def feature_set(name: str, /, **settings: Any) -> FeatureSet:
-    """The feature set with this name, or the class or function that `module:name` stands for."""
+    """A feature set, ready to be called with a signal at its `rate`.
+
+    Args:
+        name: one of `FEATURE_SETS.names()`, or the `module:name` of a class or function.
+        **settings: the set's own, and `rate`.
+
+    Examples:
+        >>> lpcc = feature_set("lpcc", coefficients=20)
+        >>> lpcc.rate, lpcc.shape, lpcc.columns()[0]
+        (8000, (40,), 'grade_01')
+    """
     found = FEATURE_SETS.get(name)
     if isinstance(found, type) and issubclass(found, FeatureSet):
         known = {field.name: field for field in fields(found) if field.init}

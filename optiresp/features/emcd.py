@@ -15,6 +15,15 @@ def decompose(signal: np.ndarray, *, max_levels: int = 32) -> list[np.ndarray]:
 
     One level gives the mean curve and the remainder. A constant, monotone or very short signal
     is its own only component.
+
+    Args:
+        signal: (samples,) mono audio.
+        max_levels: how often, at most, the mean curve is taken.
+
+    Examples:
+        >>> curve, remainder = decompose(np.tile([3.0, 1.0], 8), max_levels=1)
+        >>> curve[4:8].round(6).tolist(), remainder[4:8].round(6).tolist()
+        ([2.0, 2.0, 2.0, 2.0], [1.0, -1.0, 1.0, -1.0])
     """
     curve = np.asarray(signal, dtype=np.float64)
     details: list[np.ndarray] = []

@@ -22,7 +22,7 @@ class Box:
     A log scale is searched as its natural logarithm, and a choice as its index. A discrete range
     reaches half a step past each end, so that every value gets an equal share.
 
-    Attributes:
+    Args:
         low, high: (D,) the bounds; low < high everywhere.
         step: (D,) the distance between values; 0 where continuous.
         levels: (D,) the number of values; 0 where continuous.
@@ -31,6 +31,12 @@ class Box:
         first: (D,) the smallest value, before any logarithm.
         evaluations: the search's budget.
         start: (k, D) the user's starting points.
+
+    Examples:
+        >>> from optiresp.search import Int, Space
+        >>> box = Space({"units": Int(1, 4)}).box
+        >>> box.low, box.high, box.snap(np.array([2.7]))
+        (array([0.5]), array([4.5]), array([3.]))
     """
 
     low: np.ndarray

@@ -43,8 +43,20 @@ def sampler(
 ) -> BaseSampler:
     """The optimiser `name`, with its `settings`, as a sampler for `optuna.create_study`.
 
-    `evaluations` is the number of trials planned for the whole study, over which the algorithm
-    spreads its schedule. Beyond it, the algorithm starts again from the best trials.
+    Args:
+        name: an optimiser, as `optimise` takes it.
+        evaluations: the number of trials in the whole study, over which the algorithm spreads its
+            schedule. Beyond it, the algorithm starts again from the best trials.
+        population: the number of agents.
+        seed: the same seed gives the same trials.
+        **settings: the optimiser's own.
+
+    Examples:
+        >>> import optuna
+        >>> study = optuna.create_study(sampler=sampler("pso", evaluations=20))
+        >>> study.optimize(lambda trial: abs(trial.suggest_int("x", 0, 3) - 2), n_trials=20)
+        >>> study.best_params
+        {'x': 2}
     """
     part = {"name": name, **settings} if not isinstance(name, dict) else name | settings
     optimiser = get_optimiser(part, population=population)
@@ -63,8 +75,8 @@ def sampler(
     )
 
 
-class _Plan(TypedDict):
-    """What a run of the algorithm begins with; stored in each of its trials."""
+class _Outset(TypedDict):
+    """What a run of the algorithm begins with; stored in each of its trials, under "plan"."""
 
     first: int  # The number of the trial that began it.
     variables: int
@@ -79,18 +91,18 @@ class _Run:
         self,
         algorithm: Algorithm,
         seed: int,
-        plan: _Plan,
+        outset: _Outset,
         distributions: dict[str, BaseDistribution],
         ended: dict[int, FrozenTrial],
     ) -> None:
-        self.plan = plan
+        self.outset = outset
         self.distributions = dict(sorted(distributions.items()))
         self.space = Space({name: _variable(each) for name, each in self.distributions.items()})
-        seed = derive_seed(seed, plan["first"])
-        start = self.space.box.sample(len(plan["start"]), np.random.default_rng([seed, 1]))
-        for point, number in zip(start, plan["start"], strict=True):
+        seed = derive_seed(seed, outset["first"])
+        start = self.space.box.sample(len(outset["start"]), np.random.default_rng([seed, 1]))
+        for point, number in zip(start, outset["start"], strict=True):
             self.correct(point, ended[number])
-        box = replace(self.space.box, evaluations=plan["budget"], start=start, diagnostics={})
+        box = replace(self.space.box, evaluations=outset["budget"], start=start, diagnostics={})
         self.moves = algorithm.moves(box, seed)
         self.points = next(self.moves)
         self.offset = 0  # The place of points[0].
@@ -168,7 +180,7 @@ class AlgorithmSampler(BaseSampler):
                 point = run.points[place - run.offset]
                 if getattr(self._this_thread, "is_job", False):
                     self._in_jobs.add(trial.number)
-            mark = {"plan": run.plan, "place": place, "batch": run.offset}
+            mark = {"plan": run.outset, "place": place, "batch": run.offset}
             study._storage.set_trial_system_attr(trial._trial_id, _MARK, mark)  # type: ignore[arg-type]
             return {name: x for name, x in run.params(point).items() if name in search_space}
 
@@ -201,9 +213,9 @@ class AlgorithmSampler(BaseSampler):
         self._unfinished: list[int] = []
         self._ended: dict[int, FrozenTrial] = {}
         self._distributions: dict[str, BaseDistribution] = {}
-        self._plan: _Plan | None = None
+        self._outset: _Outset | None = None
         self._run: _Run | None = None
-        self._holders: dict[int, int] = {}  # The trial at each place of the plan.
+        self._holders: dict[int, int] = {}  # The trial at each place of the run.
         self._explorers: dict[int, set[int]] = {}  # By batch, ended trials that it had no room for.
         self._in_jobs: set[int] = set()  # Trials with a place that a thread of `n_jobs` will end.
 
@@ -229,39 +241,39 @@ class AlgorithmSampler(BaseSampler):
                     self._distributions[name] = distribution
         if (mark := trial.system_attrs.get(_MARK)) is None:
             return
-        if self._plan is None or mark["plan"]["first"] > self._plan["first"]:
+        if self._outset is None or mark["plan"]["first"] > self._outset["first"]:
             self._adopt(mark["plan"])
-        if mark["plan"] != self._plan:
+        if mark["plan"] != self._outset:
             return
         if mark["place"] is not None:
             self._holders.setdefault(mark["place"], trial.number)
         elif trial.state.is_finished():
             self._explorers.setdefault(mark["batch"], set()).add(trial.number)
 
-    def _adopt(self, plan: _Plan) -> None:
-        self._plan, self._run = plan, None
-        self._holders, self._explorers = dict(enumerate(plan["start"])), {}
+    def _adopt(self, outset: _Outset) -> None:
+        self._outset, self._run = outset, None
+        self._holders, self._explorers = dict(enumerate(outset["start"])), {}
 
     def _current_run(self, number: int) -> _Run:
         """The run in hand, or a new one if variables have appeared or the budget is spent."""
-        plan = self._plan
+        outset = self._outset
         if (
-            plan is None
-            or plan["variables"] != len(self._distributions)
-            or len(self._holders) >= plan["budget"]
+            outset is None
+            or outset["variables"] != len(self._distributions)
+            or len(self._holders) >= outset["budget"]
         ):
             ranked = sorted(self._ended, key=lambda n: (_fitness(self._ended[n], self._sign), n))
             start = ranked[: self._algorithm.population]
             left = self._evaluations - number if number < self._evaluations else self._evaluations
-            plan = _Plan(
-                first=max(number, plan["first"] + 1 if plan else 0),
+            outset = _Outset(
+                first=max(number, outset["first"] + 1 if outset else 0),
                 variables=len(self._distributions),
                 budget=len(start) + left,
                 start=start,
             )
-            self._adopt(plan)
+            self._adopt(outset)
         if self._run is None:
-            self._run = _Run(self._algorithm, self._seed, plan, self._distributions, self._ended)
+            self._run = _Run(self._algorithm, self._seed, outset, self._distributions, self._ended)
         return self._run
 
     def _next_place(self, number: int) -> tuple[_Run, int | None]:

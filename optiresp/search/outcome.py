@@ -18,8 +18,16 @@ Judge = Callable[[Sequence[float]], bool]
 class Outcome:
     """How a trial ended.
 
-    `values` has a number per objective if it is complete, and the last step's if it was pruned.
-    `steps` holds what a generator objective yielded, for the first objective.
+    Args:
+        status: "complete", "failed", "timed_out", "pruned" or "infeasible".
+        values: a number per objective if it is complete, and the last step's if it was pruned.
+        seconds: how long it took.
+        reason: why it did not complete.
+        steps: what a generator objective yielded, for the first objective.
+
+    Examples:
+        >>> Outcome("failed", reason="out of memory").values
+        ()
     """
 
     status: str
@@ -47,8 +55,18 @@ def evaluate(
 ) -> Outcome:
     """Call `objective(params)`. An exception or a value that is no finite number fails the trial.
 
-    A generator yields a value per fold or epoch. Its result is what it returns, or else the last
-    value. It is closed as soon as `judge`, given the values so far, says to prune.
+    Args:
+        objective: returns its value, or yields one per fold or epoch. A generator's result is what
+            it returns, or else its last value.
+        params: the trial's parameters.
+        judge: given the values so far, says whether to prune; see `Trial`.
+        objectives: how many numbers make one value.
+
+    Examples:
+        >>> evaluate(lambda params: 1 / params["x"], {"x": 4}).values
+        (0.25,)
+        >>> evaluate(lambda params: 1 / params["x"], {"x": 0}).reason
+        'ZeroDivisionError: division by zero'
     """
     began = perf_counter()
     steps: list[float] = []

@@ -20,7 +20,19 @@ _SIGNS = {"minimise": 1, "minimize": 1, "maximise": -1, "maximize": -1}
 
 @dataclass(slots=True)
 class Trial:
-    """One proposal. `outcome` is None until it is told; `judge` decides on pruning, if any."""
+    """One proposal of a search.
+
+    Args:
+        number: its place in the search, from 0.
+        params: the parameters to evaluate.
+        judge: if there is a pruner, says from the values so far whether to stop the trial.
+        outcome: None until it is told.
+
+    Examples:
+        >>> from optiresp import Search
+        >>> Search({"kind": ["a", "b"]}, "grid", evaluations=2).ask()[1]
+        Trial(number=1, params={'kind': 'b'}, judge=None, outcome=None)
+    """
 
     number: int
     params: Params
@@ -42,6 +54,14 @@ def pareto_front(values: Any, directions: str | Sequence[str]) -> np.ndarray:
     """(n,) true for each row of (n, objectives) `values` that no other row dominates.
 
     Equal rows are all kept. A row that holds NaN is never on the front.
+
+    Args:
+        values: a row for each trial, and a column for each objective.
+        directions: "minimise" or "maximise", for each column.
+
+    Examples:
+        >>> pareto_front([[1, 5], [2, 9], [3, 8]], ["minimise", "maximise"]).tolist()
+        [True, True, False]
     """
     signs = signs_of(directions)
     costs = np.asarray(values, dtype=float)
@@ -62,11 +82,17 @@ def pareto_front(values: Any, directions: str | Sequence[str]) -> np.ndarray:
 
 
 class Result:
-    """What a search found.
+    """What a search found. `optimise` and `Search.result` make it.
 
     Attributes:
         stopped: "budget", "patience" or "time_limit"; None if the search could go on.
         diagnostics: series that the algorithm recorded, such as MCMBO's K.
+
+    Examples:
+        >>> from optiresp import Int, optimise
+        >>> result = optimise(lambda p: abs(p["x"] - 2), {"x": Int(0, 4)}, "grid", evaluations=5)
+        >>> result.best_params, result.best_value, len(result.trials)
+        ({'x': 2}, 0.0, 5)
     """
 
     def __init__(
