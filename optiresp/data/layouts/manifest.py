@@ -99,7 +99,7 @@ def _seconds(sheet: Sheet, line: int, role: str, cell: str, number: float) -> fl
     header = sheet.header[sheet.places[role]].lower()
     if math.isfinite(number):
         return number / 1000 if re.search(r"\b(ms|msec|milliseconds)\b", header) else number
-    if is_blank(cell):
+    if is_blank(cell) and not cell.endswith(("!", "NAME?")):  # A failed formula is no "whole".
         return None
     if clock := _CLOCK.fullmatch(cell):
         return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))

@@ -67,7 +67,7 @@ class FeatureColumns:
     ) -> tuple[np.ndarray, list[str]]:
         """The features among `table`'s columns, and each row's person if a column numbers them."""
         codes = np.unique(labels, return_inverse=True)[1]
-        verdicts = {}
+        verdicts, has_subjects = {}, "subject" in self.sheet.places
         for at, (place, values) in enumerate(zip(self.places, table.T, strict=True)):
             known = np.isfinite(values)
             if known.mean() <= 0.5:
@@ -78,7 +78,7 @@ class FeatureColumns:
             elif place in self.kept:
                 verdicts[at] = Verdict()
             else:
-                verdicts[at] = judge(self.headers[place], values[known], codes[known])
+                verdicts[at] = judge(self.headers[place], values[known], codes[known], has_subjects)
         people: list[str] = []
         for at, verdict in verdicts.items():
             name = self._name(self.places[at])

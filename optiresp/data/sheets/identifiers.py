@@ -39,12 +39,15 @@ class _Signs(NamedTuple):
     ordered: bool
 
 
-def judge(header: str, values: np.ndarray, labels: np.ndarray) -> Verdict:
+def judge(
+    header: str, values: np.ndarray, labels: np.ndarray, has_subjects: bool = False
+) -> Verdict:
     """`values` are the column's finite numbers in the file's order, and `labels` their classes."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()
     words = re.findall(r"n[°º]|[^\W\d_]+|#", _UNIT.sub(lambda unit: unit[0][0], spaced)) or [""]
     measured = bool(_UNIT.search(header) or _MEASURES.intersection(words))
     signs = _signs(values, labels)
+    large = values.min() > _OLDEST
     people = signs.many and (signs.in_runs or signs.one_label)
     if not header or re.fullmatch(r"unnamed\W*\d+", spaced):
         return Verdict("no header", people=people and signs.whole)
@@ -56,14 +59,16 @@ def judge(header: str, values: np.ndarray, labels: np.ndarray) -> Verdict:
         if signs.counts or (numbering and (signs.distinct or people)):
             return Verdict("numbers people" if people else "numbers the rows", people=people)
         packed = np.ptp(values) < 1.25 * len(np.unique(values))
-        large = values.min() > _OLDEST
-        if signs.many and signs.in_runs and sum([signs.one_label, packed, large]) >= 2:
+        # Beside a column of subjects, a large number for each is more likely their measurement.
+        like_people = sum([signs.one_label, packed, large and not has_subjects])
+        if signs.many and signs.in_runs and like_people >= 2:
             return Verdict("numbers people", people=True)
     if _IDS.intersection(words) or _DATES.intersection(words):
         return Verdict(doubt="named like an id or a date")
     if signs.many and (signs.ordered or signs.counts):
         return Verdict(doubt="in order, like a row's number")
-    if signs.many and signs.whole and not measured and (signs.stepwise or signs.one_label):
+    per_person = signs.many and signs.whole and (signs.stepwise or signs.one_label)
+    if per_person and not measured and (large or not has_subjects):
         return Verdict(doubt="the same over several rows of a class, like a person's number")
     return Verdict()
 

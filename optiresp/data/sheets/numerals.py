@@ -90,7 +90,11 @@ def is_number(cell: str) -> bool:
 
 def _bare(cell: str) -> str:
     text = normalize("NFKC", tidy(cell)).translate(_SIGNS)
-    return _SPACED.sub("", text).removesuffix("%").strip()
+    text = _SPACED.sub("", text).removesuffix("%").strip()
+    # Accounting formats write -1.5 as (1.5) or 1.5-.
+    if text.endswith("-") or (text.startswith("(") and text.endswith(")")):
+        return "-" + text[:-1].removeprefix("(")
+    return text
 
 
 def _readings(text: str) -> dict[str, float]:

@@ -4,12 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-_TOTAL = re.compile(r"(grand |sub-? ?)?totals?|sum")
 _STATISTIC = re.compile(
-    r"(.{1,30} )?((grand |sub-? ?)?totals?|sum|mean|average|avg|median|variance|minimum|maximum"
-    r"|st(andar)?d?\.? ?(dev(iation)?|err(or)?)|std|mittelwert|summe|gesamt|moyenne|promedio)"
-    r"( .{1,30})?"
+    r"(grand |sub-? ?)?totals?|sum|means?|averages?|avg|median|variance|minimum|maximum|std"
+    r"|st(andar)?d?\.? ?(dev(iation)?|err(or)?)|mittelwert|summe|gesamt|moyenne|promedio"
 )
+_PHRASE = re.compile(rf"\b({_STATISTIC.pattern})\b")
 # These are also names, initials and classes.
 _SHORT = re.compile(r"min|max|n|count|s\.?d|sem?|var|range|iqr|cv|q[13]|(25|50|75)%")
 
@@ -23,9 +22,17 @@ def find_summaries(captions: Sequence[Sequence[str]], labels: Sequence[str]) -> 
     rare = {word for word, count in uses.items() if count <= max(most, 2) and len(word) < 80}
     found, unsure = {}, {}
     for row, cells in enumerate(captions):
-        stray = not labels[row] or (sizes[labels[row]] <= 2 and most > 2)
-        for word in (cell.rstrip(": ") for cell in cells if cell in rare or _TOTAL.fullmatch(cell)):
-            if _STATISTIC.fullmatch(word) or (stray and _SHORT.fullmatch(word)):
+        label = labels[row]
+        stray = not label or (sizes[label] <= 2 and most > 2)
+        for cell in sorted(rare.intersection(cells) | ({label} & {"total", "sum", "grand total"})):
+            word = cell.rstrip(": ")
+            # 'Mean (covid)' is a caption, and so is any such phrase on a row that has no class.
+            own = word.replace(label, "").strip(" ():-")
+            if (
+                _STATISTIC.fullmatch(word)
+                or _STATISTIC.fullmatch(own)
+                or (stray and (_PHRASE.search(word) or _SHORT.fullmatch(word)))
+            ):
                 found[row] = word
             elif _SHORT.fullmatch(word):
                 unsure[row] = word

@@ -127,6 +127,7 @@ def test_sounds_are_joined_by_subject(root):
         (TEXT.replace("audio/2", '\n\n"audio/2'), "line 5: a quote is never closed"),
         (TEXT.replace("test", "tset"), "line 4: no split is called 'tset'. Did you mean 'test'"),
         (TEXT.replace("0.05", "soon"), "line 2: 'start' must be in seconds"),
+        (TEXT.replace("0.05", "#REF!"), "line 2: 'start' must be in seconds"),
         ("", "is empty"),
         (HEADER, "no usable item"),
         (HEADER + ",x" * 100_000, "over 100,000 columns"),

@@ -37,6 +37,7 @@ def test_what_pandas_writes_is_read_exactly(tmp_path_factory, values, marks, enc
         (",", ["1,234", "0.5", "1,234.5"], [1234, 0.5, 1234.5]),
         (",", ["1,234", "0,5"], [1.234, 0.5]),
         (",", ["1.234", "2"], [1.234, 2]),
+        (",", ["(1.5)", "2.5-", "3"], [-1.5, -2.5, 3]),
         (";", ["1 234,5", "\u22120,5", "1,5E-03", "50%"], [1234.5, -0.5, 0.0015, 0.5]),
     ],
 )
@@ -143,6 +144,12 @@ def test_rows_of_statistics_are_left_out_and_people_called_max_are_not(tmp_path,
     assert len(dataset.items) == 8
     assert set(reasons(dataset).values()) == {"a row of totals or statistics"}
     assert len(labelled(tmp_path, ["good", "average", "y", "n"] * 9).items) == 36
+
+
+def test_a_note_that_holds_such_a_word_is_no_caption(tmp_path):
+    notes = ["total"] * 6 + ["average cough", "total laryngectomy", "Mean (ill)"]
+    rows = "".join(f"{note},ill,{n}.5\n" for n, note in enumerate(notes))
+    assert [*reasons(load(write(tmp_path / "t.csv", f"note,label,x\n{rows}")))] == ["row 9"]
 
 
 @pytest.mark.parametrize("ending", ["tsv.gz", "tsv.bz2", "tsv.xz"])

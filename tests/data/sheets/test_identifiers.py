@@ -98,3 +98,9 @@ def test_the_label_cannot_be_kept_and_a_manifests_header_can(tmp_path):
     loudness = np.cos(COUNTER)
     assert warned(table(tmp_path, "Sound (dB)", loudness), "'Sound (dB)'")
     assert table(tmp_path, "Sound (dB)", loudness, keep="sound (db)").table.shape == (120, 2)
+
+
+def test_beside_subjects_a_measurement_of_each_person_stays():
+    volumes, labels = np.repeat(RNG.choice(4000, 30, replace=False) + 900.0, 4), LABELS == "covid"
+    assert judge("FEV1", volumes, labels).people
+    assert not judge("FEV1", volumes, labels, has_subjects=True).reason
