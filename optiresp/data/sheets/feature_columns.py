@@ -79,16 +79,17 @@ class FeatureColumns:
                 verdicts[at] = Verdict()
             else:
                 verdicts[at] = judge(self.headers[place], values[known], codes[known], has_subjects)
-        people: list[str] = []
         for at, verdict in verdicts.items():
-            name = self._name(self.places[at])
             if verdict.reason:
                 self.reasons[self.places[at]] = verdict.reason
             elif verdict.doubt:
-                self.doubts[verdict.doubt].append(name)
-            if verdict.people and wants_people and not people:
-                people = [f"{value:.15g}" if np.isfinite(value) else "" for value in table[:, at]]
-                self.subjects_from = name
+                self.doubts[verdict.doubt].append(self._name(self.places[at]))
+        people: list[str] = []
+        if wants_people and (found := [at for at in verdicts if verdicts[at].people]):
+            # A row's number that starts again also repeats, but a person's changes less often.
+            at = min(found, key=lambda at: np.count_nonzero(np.diff(table[:, at])))
+            people = [f"{value:.15g}" if np.isfinite(value) else "" for value in table[:, at]]
+            self.subjects_from = self._name(self.places[at])
         used = [at for at, verdict in verdicts.items() if not verdict.reason]
         self.places = [self.places[at] for at in used]
         self._check()

@@ -104,3 +104,10 @@ def test_beside_subjects_a_measurement_of_each_person_stays():
     volumes, labels = np.repeat(RNG.choice(4000, 30, replace=False) + 900.0, 4), LABELS == "covid"
     assert judge("FEV1", volumes, labels).people
     assert not judge("FEV1", volumes, labels, has_subjects=True).reason
+
+
+def test_a_counter_that_starts_again_is_not_preferred_to_the_persons_number(tmp_path):
+    columns = {"lfd": np.tile(COUNTER[:60], 2), "who": np.repeat(COUNTER[:40], 3)}
+    labels = np.tile(LABELS[::2], 2)
+    pd.DataFrame({**columns, "label": labels, "x": np.sin(COUNTER)}).to_csv(tmp_path / "t.csv")
+    assert [int(item.subject) for item in load(tmp_path / "t.csv").items] == [*columns["who"]]
