@@ -73,6 +73,8 @@ MOVED: dict[str, str] = {
     "report.score_charts": "report.figures.scores",
     "report.score_tables": "report.tables.scores",
     "report.search_charts": "report.figures.searches",
+    "report.figures.searches:best_so_far": "report.figures.convergence:best_so_far",
+    "report.figures.searches:convergence_chart": "report.figures.convergence:convergence_chart",
     "report.search_tables": "report.tables.searches",
     "report.sources": "report.tables.sources",
     # study

@@ -38,6 +38,11 @@ def test_only_the_names_of_a_methods_own_parts_become_proper(name, optimiser, ax
     assert (name_of(method), f"{name_of(method)}") == (name, shown)
 
 
+def test_a_searchs_single_trial_is_named_after_it():
+    single = Method("slno-single", axes={"optimiser": "slno-single"}, search_of="slno")
+    assert f"{name_of(single)}" == "SLnO-single"
+
+
 def test_readers_get_the_proper_name_and_csv_the_studys_own():
     name = Name("slno", "SLnO")
     table = Table("t", "T", ["Method", name], [[name + " (leaky)", Number(1.0, 0.5)]])

@@ -1,5 +1,6 @@
 """How each metric, time and fitness is named, scaled and printed."""
 
+import re
 from dataclasses import dataclass
 from math import nan
 
@@ -63,6 +64,11 @@ def measure(name: str, method: Method | None = None) -> Measure:
         return Measure(name, _TIMES[name], False, "s", ".2f")
     label = "Final fitness" if method and method.model else "Final value"
     return Measure(name, label, bool(method and method.directions[0] == "maximise"))
+
+
+def fitness_words(objective: str) -> str:
+    """`1 - auc` as `1 - AUC`."""
+    return re.sub(r"\w+", lambda w: measure(w[0]).words if w[0] in METRICS else w[0], objective)
 
 
 def mean_and_spread(values: np.ndarray) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """The names of optimisers, models and feature sets as a paper prints them: MCMBO, not mcmbo."""
 
 import re
+from dataclasses import replace
 
 from optiresp.report.table import Name
 from optiresp.study.method import Method
@@ -47,6 +48,8 @@ def part_name(name: str) -> Name:
 
 def name_of(method: Method) -> Name:
     """The method's name, in which those of its parts are proper. The user's words stay as typed."""
+    if method.search_of and method.name.startswith(method.search_of):
+        return _after_its_search(method, method.search_of)
     labels = {label: axis_name(method, label).shown for label in map(str, method.axes.values())}
     pieces = _own_parts(method) | labels
     rest = _replaced(method.name, dict.fromkeys(pieces, ""))
@@ -60,6 +63,14 @@ def axis_name(method: Method, label: str) -> Name:
     one = f"(?:{'|'.join(map(re.escape, parts))})"
     found = re.fullmatch(rf"({one}(?:\+{one})*)({_AGAIN})", label) if parts else None
     return Name(label, _replaced(found[1], parts) + found[2] if found else label)
+
+
+def _after_its_search(method: Method, search: str) -> Name:
+    """NAME-single, which has no optimiser of its own to tell that NAME is one."""
+    axes = {axis: search if label == method.name else label for axis, label in method.axes.items()}
+    optimiser = {"name": re.sub(f"{_AGAIN}$", "", axes.get("optimiser", search), count=1)}
+    twin = replace(method, name=search, axes=axes, optimiser=optimiser, search_of=None)
+    return name_of(twin) + method.name.removeprefix(search)
 
 
 def _own_parts(method: Method) -> dict[str, str]:

@@ -104,7 +104,12 @@ def short(label: str, width: int = 40, *, lines: int = 1) -> str:
 
 
 def add_legend(
-    figure: Figure, handles: Sequence[Any], labels: Sequence[str], *, title: str | None = None
+    figure: Figure,
+    handles: Sequence[Any],
+    labels: Sequence[str],
+    *,
+    title: str | None = None,
+    at_top: bool = False,
 ) -> None:
     """A legend to the right. The figure grows to hold it, so that the panels keep their size."""
     texts = [short(label, 36, lines=3) for label in labels]
@@ -113,7 +118,7 @@ def add_legend(
     needed = 0.15 * len(lines) + 0.07 * len(texts) + 0.8
     figure.set_size_inches(width + 0.6 + 0.062 * max(map(len, lines)), max(height, needed))
     style = {"title": title, "title_fontsize": SMALL, "alignment": "left", "handlelength": 2.8}
-    figure.legend(handles, texts, loc="outside right center", **style)
+    figure.legend(handles, texts, loc=f"outside right {'upper' if at_top else 'center'}", **style)
 
 
 def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:

@@ -10,6 +10,7 @@ from optiresp.report.figures import scores as score_charts
 from optiresp.report.figures import searches as search_charts
 from optiresp.report.figures.benchmarks import benchmark_figures
 from optiresp.report.figures.chart import Chart
+from optiresp.report.figures.convergence import convergence_chart
 from optiresp.report.figures.ranks import ranks_chart
 from optiresp.study.file.views import FigureSpec
 from optiresp.study.method import Method
@@ -18,7 +19,7 @@ from optiresp.study.method import Method
 _KINDS: dict[str, tuple[Callable[[Evidence, FigureSpec, list[Method]], Chart | None], int]] = {
     "lines": (score_charts.lines_chart, 10**6),
     "heatmap": (score_charts.heatmap_chart, 10**6),
-    "convergence": (search_charts.convergence_chart, 14),
+    "convergence": (convergence_chart, 14),
     "spread": (score_charts.spread_chart, 40),
     "roc": (score_charts.curves_chart, 14),
     "pr": (score_charts.curves_chart, 14),

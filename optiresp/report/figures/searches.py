@@ -1,8 +1,10 @@
-"""Figures of the searches: convergence, Pareto fronts, features chosen and what mattered."""
+"""Figures of the searches: Pareto fronts, features chosen and what mattered."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from itertools import combinations
+from math import ceil
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from optiresp.report.analysis.evidence import Evidence, label_of
 from optiresp.report.analysis.measures import counted, listed
 from optiresp.report.figures.chart import (
     COLOURS,
+    GREY,
     SMALL,
     Chart,
     add_legend,
@@ -19,69 +22,11 @@ from optiresp.report.figures.chart import (
     short,
 )
 from optiresp.report.figures.importance import importance
-from optiresp.report.figures.scores import spans_decades
 from optiresp.report.tables.searches import chosen_columns, fronts, objective_columns
-from optiresp.study.file.views import FigureSpec
 from optiresp.study.method import Method
 
-_MOST_POINTS = 300
+_MOST_LABELS = 30
 _MOST_BARS = 20
-
-
-def best_so_far(evidence: Evidence, method: Method) -> tuple[np.ndarray, np.ndarray]:
-    """Evaluation counts, and each run's best value by then (runs, counts); NaN before any.
-
-    A run that stopped early keeps its last value. Runs under way count only if none has finished.
-    """
-    trials = evidence.trials(method)
-    runs = trials["repeat"].to_numpy(int) * method.folds + trials["fold"].to_numpy(int)
-    numbers, values = trials["number"].to_numpy(int), trials["value"].to_numpy(float)
-    finished = set(evidence.entries[method.name].runs)
-    keep_best = np.fmin if method.directions[0] == "minimise" else np.fmax
-    counts = np.unique(np.linspace(1, numbers.max() + 1, _MOST_POINTS).round().astype(int))
-    curves = []
-    for run, at in pd.Series(runs).groupby(runs).indices.items():
-        if run in finished or not finished:
-            found = np.where(np.isfinite(values[at]), values[at], np.nan)
-            best = np.append(np.nan, keep_best.accumulate(found))
-            curves.append(best[np.searchsorted(numbers[at], counts)])
-    return counts, np.array(curves).reshape(-1, len(counts))
-
-
-def convergence_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> Chart | None:
-    by_objective: dict[str, list[int]] = {}
-    for place, method in enumerate(methods):
-        by_objective.setdefault(method.objectives[0], []).append(place)
-    size = (5.6, 3.8) if len(by_objective) == 1 else (4.0, 3.2)
-    figure, panel_list = panels(len(by_objective), across=2, size=size)
-    handles, labels = [], []
-    for axes, (objective, places) in zip(panel_list, by_objective.items(), strict=True):
-        drawn = [np.empty(0)]
-        for place in places:
-            counts, curves = best_so_far(evidence, methods[place])
-            curves = curves[~np.isnan(curves).all(axis=1)]
-            if not len(curves):
-                continue
-            # Undefined until every run has a value, so that the curve never gets worse.
-            low, middle, high = np.quantile(curves, [0.25, 0.5, 0.75], axis=0)
-            style = line_style(place, marker=len(counts) == 1)
-            handles += axes.step(counts, middle, where="post", **style)
-            shade = {"color": style["color"], "alpha": 0.18 if len(places) < 5 else 0.08}
-            axes.fill_between(counts, low, high, step="post", linewidth=0, **shade)
-            labels.append(label_of(methods[place]))
-            drawn += [low, high]
-        if spans_decades(np.concatenate(drawn)):
-            axes.set_yscale("log")
-        axes.set(xlabel="Evaluations", ylabel=short(f"Best so far: {objective}", 50))
-        axes.locator_params(axis="x", integer=True)
-        axes.grid(axis="y")
-    if not handles:
-        return None
-    add_legend(figure, handles, labels)
-    caption = f"The median over {evidence.unit}s, with a band between the quartiles."
-    if evidence.classifier:
-        caption += " This is the validation fitness that a search chose by, not a held-out score."
-    return Chart(spec.name, spec.title or "Convergence", figure, caption)
 
 
 def diagnostics_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
@@ -138,9 +83,16 @@ def pareto_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
 
 
 def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
-    chosen = chosen_columns(evidence, methods)
-    if chosen.empty:
+    weighing = [method for method in methods if not chosen_columns(evidence, [method]).empty]
+    if not weighing:
         return None
+    # Weights from different models or features share no scale, so the first method leads.
+    kinds = [(m.model, m.features, m.weigh, m.subset, m.search_of is None) for m in weighing]
+    alike = [method for method, kind in zip(weighing, kinds, strict=True) if kind == kinds[0]]
+    chosen = chosen_columns(evidence, alike)
+    users = listed(list(map(label_of, alike)))
+    if alike[0].weigh != "none" and (chosen["weight"] != 1).any():
+        return _profile_chart(evidence, chosen, users)
     runs = chosen["run"].nunique()
     tally = chosen.groupby("feature", sort=False)["weight"].agg(["size", "mean"])
     top = tally.sort_values(["size", "mean"], ascending=False, kind="stable").head(_MOST_BARS)
@@ -153,8 +105,7 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
     bars.set_xlabel(f"Times chosen, in {counted(runs, 'selection')}")
     title = "Features chosen"
     caption = (
-        f"The {len(top)} most often chosen of the {counted(len(tally), 'feature')} used by "
-        f"{listed(list(chosen['method'].unique()))}."
+        f"The {len(top)} most often chosen of the {counted(len(tally), 'feature')} used by {users}."
     )
     if weighted:
         dots, each = panel_list[1], chosen[chosen["feature"].isin(top.index)]
@@ -168,6 +119,34 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
         axes.set_ylim(len(top) - 0.4, -0.6)
         axes.grid(axis="x")
     return Chart("weights", title, figure, caption)
+
+
+def _profile_chart(evidence: Evidence, chosen: pd.DataFrame, users: str) -> Chart:
+    """Every feature in order, so that families and neighbouring bands stand together."""
+    names = sorted(chosen["feature"].unique(), key=_counting_order)
+    runs = pd.factorize(chosen["run"])[0]
+    weights = np.zeros((runs.max() + 1, len(names)))
+    weights[runs, pd.Index(names).get_indexer(chosen["feature"])] = chosen["weight"]
+    rows, step = np.arange(len(names)), ceil(len(names) / _MOST_LABELS)
+    figure, (axes,) = panels(size=(6.4, 1.0 + 0.2 * min(len(names), _MOST_LABELS)))
+    low, high = np.quantile(weights, [0.25, 0.75], axis=0)
+    axes.barh(rows, high - low, 1 if step > 1 else 0.4, low, color=COLOURS[0], alpha=0.3)
+    axes.plot(weights.mean(axis=0), rows, "o", color=COLOURS[0], markersize=5 if step == 1 else 2.5)
+    axes.axvline(1, color=GREY, linestyle=":", linewidth=1.1)
+    axes.set_yticks(rows[::step], [short(name) for name in names[::step]], fontsize=SMALL)
+    axes.set(xlabel="Weight", xlim=(0, None), ylim=(len(names) - 0.4, -0.6))
+    axes.grid(axis="x")
+    caption = (
+        f"The weights that {users} gave to {counted(len(names), 'feature')}: a dot at the mean "
+        f"over {evidence.unit}s, and a band between the quartiles. The dotted line, at 1, is no "
+        f"weighting.{' A feature that was switched off counts as 0.' * (not weights.all())}"
+    )
+    return Chart("weights", "Tuned feature weights", figure, caption)
+
+
+def _counting_order(name: str) -> str:
+    """So that band_2 comes before band_10."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(9), name)
 
 
 def importance_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:

@@ -9,14 +9,19 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from optiresp.report.contents import Contents
+from optiresp.report.rendering.fitting import Fit, fit
 from optiresp.report.rendering.text import is_claim
-from optiresp.report.table import Table, cell_text
+from optiresp.report.table import Cell, Table, cell_text
 from optiresp.report.words.finding import finding
-from optiresp.report.words.methods import methods_paragraph
+from optiresp.report.words.methods import methods_paragraphs
+from optiresp.report.words.omissions import failed_trials, failures_table, left_out
 from optiresp.study.record.results import Results
 
 _MOST_ROWS = 150
 _MOST_SOURCES = 20
+# In ems of the widest usual font, for a window of 1,280 pixels.
+_ROOM, _GAP, _LONGEST_TEXT = 76, 1.1, 14
+_OPENING = ("contrasts", "forest")  # the figures that stand beside the finding
 
 
 @dataclass(frozen=True)
@@ -44,19 +49,28 @@ def render_page(contents: Contents, tables: Sequence[Table], pictures: Sequence[
         lstrip_blocks=True,
     )
     environment.filters["cell"] = cell_text
+    environment.filters["fitted"] = _fitted
     environment.tests["claim"] = is_claim
     return environment.get_template("page.html").render(
         name=results.name,
         description=results.settings.get("description") or "",
         finding=finding(contents),
         caveats=contents.evidence.caveats,
-        notices=contents.evidence.notices,
+        notices=left_out(results) + failed_trials(results) + contents.evidence.notices,
+        failures=failures_table(results),
         data=_audit(results),
         tables=tables,
+        opening=[picture for picture in pictures if picture.name.startswith(_OPENING)][:1],
         pictures=pictures,
-        methods=methods_paragraph(contents),
+        methods=methods_paragraphs(contents),
         most_rows=_MOST_ROWS,
     )
+
+
+def _fitted(table: Table) -> Fit:
+    """In one piece if it can be: as it is, or with each spread under its mean."""
+    ways = (fit(table, _ROOM, _GAP, _LONGEST_TEXT, stacked=stacked) for stacked in (False, True))
+    return min(ways, key=lambda way: len(way.blocks))
 
 
 def _audit(results: Results) -> dict[str, Any] | None:
@@ -71,7 +85,12 @@ def _audit(results: Results) -> dict[str, Any] | None:
         by_source = by_source.reindex(index=largest, columns=results.classes, fill_value=0)
         counts = pd.concat([by_source, counts])
     rows = [[str(source), *row, sum(row)] for source, *row in counts.itertuples()]
-    left_out = [[str(entry["file"]), str(entry["reason"])] for entry in data.get("left_out", [])]
+    omitted: list[list[Cell]] = [
+        [str(e["file"]), str(e["reason"])] for e in data.get("left_out", [])
+    ]
+    for kind in ("column", "worksheet"):
+        unread = data.get(f"left_out_{kind}s", [])
+        omitted[:0] = [[f"The {kind} {entry['name']}", str(entry["reason"])] for entry in unread]
     return {
         "name": data.get("name", ""),
         "synthetic": bool(data.get("synthetic")),
@@ -79,5 +98,5 @@ def _audit(results: Results) -> dict[str, Any] | None:
         "credit": data.get("credit") or "",
         "warnings": data.get("warnings", []),
         "classes": Table("", "Items by class", ["Source", *results.classes, "Total"], rows),
-        "left_out": Table("", "Left out", ["File", "Reason"], list(map(list, left_out))),
+        "left_out": Table("", "Left out", ["What", "Reason"], omitted),
     }

@@ -105,13 +105,13 @@ def pivot_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> T
 
 
 def shortcuts_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> Table | None:
-    sound = evidence.entries.get(spec.against or "")
-    if sound is None:
+    reference = evidence.entries.get(spec.against or "")
+    if reference is None:
         return None
     names = [spec.metric] if spec.metric else spec.metrics
     names = names or [evidence.measure_for(spec, methods).name, "auc"]
-    shown = [measure(name, sound.method) for name in dict.fromkeys(names)]
-    others = [method for method in methods if method is not sound.method]
+    shown = [measure(name, reference.method) for name in dict.fromkeys(names)]
+    others = [method for method in methods if method is not reference.method]
     if not (spec.groups or spec.methods):
         others = [method for method in others if method.leaks]
     header = ["Method"]
@@ -119,17 +119,17 @@ def shortcuts_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) 
         header += [m.heading, f"{m.label} added" + " (points)" * (m.unit == "%")]
     compared = [evidence.entries[method.name] for method in others]
     rows = []
-    for entry in [sound, *compared, *evidence.baselines([sound.method, *others])]:
+    for entry in [reference, *compared, *evidence.baselines([reference.method, *others])]:
         row: list[Cell] = [entry.label]
         for m in shown:
             has_gain = any(entry is other for other in compared) and len(entry.runs)
-            gain = m.number(entry.mean(m) - sound.mean(m), signed=True) if has_gain else ""
+            gain = m.number(entry.mean(m) - reference.mean(m), signed=True) if has_gain else ""
             row += [entry.cell(m), gain]
         rows.append(row)
     notes = [
-        evidence.protocol_note([sound.method, *others]),
-        f"Added: the mean, less that of {sound.label}. A shortcut that changes the split changes "
-        "the test rows too, so a small gain or loss can be chance.",
+        evidence.protocol_note([reference.method, *others]),
+        f"Added: the mean, less that of {reference.label}. A shortcut that changes the split "
+        "changes the test rows too, so a small gain or loss can be chance.",
         *leak_notes(others),
     ]
     return Table(spec.name, spec.title or "What each shortcut adds", header, rows, notes)

@@ -16,7 +16,7 @@ from optiresp.report.analysis.evidence import (
     label_of,
     leak_notes,
 )
-from optiresp.report.analysis.measures import counted, mean_and_spread, measure
+from optiresp.report.analysis.measures import counted, fitness_words, mean_and_spread, measure
 from optiresp.report.table import Cell, Number, Table, evened
 from optiresp.report.tables.grid import Line, by_method
 from optiresp.study.file.views import FITNESS_STATISTICS, TableSpec
@@ -53,7 +53,7 @@ def fitness_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) ->
     aims = {
         (m.objectives[0], "lower" if m.directions[0] == "minimise" else "higher") for m in methods
     }
-    meaning = " or ".join(f"{what} ({way} is better)" for what, way in sorted(aims))
+    meaning = " or ".join(f"{fitness_words(what)} ({way} is better)" for what, way in sorted(aims))
     notes = [f"The best {meaning} that each search reached; {budget_of(methods)}."]
     if evidence.classifier:
         notes.append(
@@ -111,18 +111,25 @@ def chosen_columns(evidence: Evidence, methods: Sequence[Method]) -> pd.DataFram
 
 
 def features_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
-    chosen = chosen_columns(evidence, methods)
-    if chosen.empty:
+    rows: list[list[Cell]] = []
+    for method in methods:
+        if len(chosen := chosen_columns(evidence, [method])):
+            tally = chosen.groupby("feature", sort=False)["weight"].agg(["size", "mean", "std"])
+            tally = tally.sort_values(["size", "mean"], ascending=False, kind="stable")
+            rows += [
+                [label_of(method), feature, folds, Number(mean, spread, ".3f")]
+                for feature, folds, mean, spread in tally.itertuples()
+            ]
+    if not rows:
         return None
-    tally = chosen.groupby(["method", "feature"], sort=False)["weight"].agg(["size", "mean"])
-    tally = tally.sort_values(["size", "mean"], ascending=False, kind="stable").reset_index()
-    tally["mean"] = [Number(mean, style=".3f") for mean in tally["mean"]]
-    tally.columns = ["Method", "Feature", "Folds", "Mean weight"]
-    notes = ["The number of folds in which each feature was chosen, and its mean weight in those."]
+    notes = [
+        "The number of folds in which each feature was used, and its weight in those: "
+        "mean ± standard deviation."
+    ]
     notes += evidence.baseline_note(methods, evidence.measure_for(None, methods))
-    notes += leak_notes(methods)
-    title = "Features chosen"
-    return Table.from_frame("features", title, tally, notes=notes, stubs=2, section="details")
+    title = "Features chosen" if all(m.weigh == "none" for m in methods) else "Feature weights"
+    header = ["Method", "Feature", "Folds", "Mean weight"]
+    return Table("features", title, header, rows, notes + leak_notes(methods), 2, "details")
 
 
 def objective_columns(method: Method) -> list[str]:

@@ -83,12 +83,12 @@ def sources_table(sources: Sources, lead: Measure) -> Table:
 
 
 def source_warning(sources: Sources) -> list[str]:
-    """A sentence, if the sound methods' pooled AUC is well above their AUC within a source."""
+    """A sentence, if the leak-free methods' pooled AUC is well above that within a source."""
     auc = measure("auc")
-    sound = [line for line in sources.methods if not line[0].method.leaks]
-    if not sound:
+    leak_free = [line for line in sources.methods if not line[0].method.leaks]
+    if not leak_free:
         return []
-    means = np.array([[entry.mean(auc) for entry in line] for line in sound])
+    means = np.array([[entry.mean(auc) for entry in line] for line in leak_free])
     pooled, *each = (mean_and_spread(column)[0] for column in means.T)
     within = [value for value in each if np.isfinite(value)]
     if np.isfinite(pooled) and not within:

@@ -1,65 +1,90 @@
-"""The methods paragraph: what was done, in words that can go into a paper."""
+"""The methods section: what was done, in words that can go into a paper."""
 
-from collections import Counter
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
 
 from optiresp.report.analysis.comparison import AT_LEVEL
 from optiresp.report.analysis.evidence import budget_of, leak_notes
-from optiresp.report.analysis.measures import counted, listed
+from optiresp.report.analysis.measures import counted, fitness_words, listed, measure
+from optiresp.report.analysis.names import name_of, part_name
 from optiresp.report.contents import Contents
 from optiresp.report.tables.comparisons import TESTS
+from optiresp.report.words.omissions import left_out
+from optiresp.report.words.parts import part_words, space_words, suite_words
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 
+_MOST_PARTS = 25
+_MOST_WAYS = 6
+
 
 def methods_paragraph(contents: Contents) -> str:
+    return " ".join(methods_paragraphs(contents))
+
+
+def methods_paragraphs(contents: Contents) -> list[str]:
+    """The data and the models, the searches, and the statistics and software."""
     results = contents.results
-    sentences = _data(results) if results.data else []
-    if results.problems:
-        suites = listed(_distinct(str(problem["suite"]) for problem in results.problems))
-        sentences.append(
-            f"The study covers {counted(len(results.problems), 'problem')} ({suites})."
-        )
-    sentences += _searches(results)
-    if results.data:
-        sentences += _pipelines(results.methods) + leak_notes(results.methods)
-    if contents.comparison and len(contents.comparison.methods) > 1:
-        test = TESTS[contents.comparison.design.unit][0]
-        sentences.append(
-            f"Methods were compared by the {test}, {AT_LEVEL} after Holm's correction."
-        )
     versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
-    sentences.append(f"All randomness follows from seed {results.settings.get('seed', 0)}.")
-    return " ".join([*sentences, f"Software: {versions}."])
+    ending = [
+        f"All randomness follows from seed {results.settings.get('seed', 0)}.",
+        f"Software: {versions}.",
+    ]
+    paragraphs = [
+        _data(results) + _pipelines(results.methods) if results.data else _problems(results),
+        _searches(results),
+        _statistics(contents) + ending,
+    ]
+    return [" ".join(sentences) for sentences in paragraphs if sentences]
 
 
 def _distinct(words: Iterable[str]) -> list[str]:
     return list(dict.fromkeys(words))
 
 
-def _part(part: dict[str, Any]) -> str:
-    return str(part["name"]).rpartition("/")[2]
+def _by_way(methods: Sequence[Method], way: Callable[[Method], str]) -> list[str]:
+    """A sentence for each thing that `way` says, naming its methods unless it holds for all."""
+    ways: dict[str, list[str]] = {}
+    for method in methods:
+        if words := way(method):
+            ways.setdefault(words, []).append(name_of(method))
+    sentences = [
+        f"{words[0].upper()}{words[1:]}."
+        if len(names) == len(methods)
+        else f"For {listed(names, most=5)}, {words}."
+        for words, names in ways.items()
+    ]
+    more = f"The study file gives {counted(len(ways) - _MOST_WAYS, 'further variant')}."
+    return sentences[:_MOST_WAYS] + [more] * (len(ways) > _MOST_WAYS)
+
+
+def _problems(results: Results) -> list[str]:
+    suites: dict[str, int] = {}
+    for problem in results.problems:
+        suite = f"{suite_words(str(problem['suite']))} in {problem['dimension']} dimensions"
+        suites[suite] = suites.get(suite, 0) + 1
+    told = listed([f"{count:,} of {suite}" for suite, count in suites.items()], most=12)
+    return [f"The study covers {counted(len(results.problems), 'problem')}: {told}."] * bool(told)
 
 
 def _data(results: Results) -> list[str]:
-    data = results.data or {}
+    data, methods = results.data or {}, results.methods
     classes = listed([f"{count:,} {name}" for name, count in data["classes"].items()], most=12)
     known = bool(len(results.items)) and (results.items["subject"] != "").any()
     subjects = f" from {counted(data['subjects'], 'subject')}" if known else ""
     sentences = [
         f"The {'synthetic ' * bool(data.get('synthetic'))}data set {data.get('name', '')} (digest "
         f"{data.get('digest', '')[:12]}) gave {counted(data['items'], 'item')}{subjects}: "
-        f"{classes}."
+        f"{classes}.",
+        *left_out(results),
     ]
-    ways = Counter(_splitting(method) for method in results.methods)
+    ways = listed(_distinct(map(_splitting, methods)), most=4)
     repeated = f", repeated {results.repeats} times" * (results.repeats > 1)
-    sentences.append(f"Methods were scored on {listed(list(ways), most=4)}{repeated}.")
-    sound = [method for method in results.methods if not method.leaks]
-    if any(method.split != "official" for method in sound):
+    sentences.append(f"Methods were scored on {ways}{repeated}.")
+    leak_free = [method for method in methods if not method.leaks]
+    if any(method.split != "official" for method in leak_free):
         kept = "each subject's items and any near-copies" if known else "near-copies"
-        unless = ["in the leaky methods"] * (len(sound) < len(results.methods))
-        unless += ["in the official split"] * any(m.split == "official" for m in sound)
+        unless = ["in the leaky methods"] * (len(leak_free) < len(methods))
+        unless += ["in the official split"] * any(m.split == "official" for m in leak_free)
         sentences.append(
             f"Splits kept {kept} on one side{f', except {listed(unless)}' * bool(unless)}."
             + " Subjects are unknown, so one person's items may lie on both sides." * (not known)
@@ -68,6 +93,8 @@ def _data(results: Results) -> list[str]:
 
 
 def _splitting(method: Method) -> str:
+    if method.split == "sources":
+        return f"each of the {method.folds} sources in turn, after training on the others"
     if method.split != "folds":
         strict = ", less the training items of test subjects" * method.split.endswith("strict")
         return f"the data's official split{strict}"
@@ -77,45 +104,97 @@ def _splitting(method: Method) -> str:
     return f"{method.folds} stratified folds"
 
 
+def _pipelines(methods: list[Method]) -> list[str]:
+    features = _distinct(part_words(part) for method in methods for part in method.features)
+    models = _distinct(part_words(method.model) for method in methods if method.model)
+    sentences = [f"Features: {listed(features, most=_MOST_PARTS)}."] * bool(features)
+    sentences += [f"Models: {listed(models, most=_MOST_PARTS)}."] * bool(models)
+    if kept := sorted({method.select for method in methods if method.select}):
+        some = "Some methods kept" if not all(m.select for m in methods) else "Each method kept"
+        sentences.append(f"{some} the {' or '.join(map(str, kept))} columns of highest ANOVA F.")
+    if leak_free := [method for method in methods if not method.leaks]:
+        steps = ["scaling", *["selection"] * any(method.select for method in leak_free)]
+        steps += ["SMOTE (Chawla et al. 2002)"] * any(method.smote for method in leak_free)
+        lead = "In the leak-free methods, any" if len(leak_free) < len(methods) else "Any"
+        sentences.append(f"{lead} {listed(steps)} used training rows only.")
+    return sentences + _by_way(methods, _finishing) + leak_notes(methods)
+
+
+def _finishing(method: Method) -> str:
+    steps = ["probabilities were calibrated"] * method.calibrate
+    if method.threshold:
+        steps.append(f"the decision threshold was chosen by {measure(method.threshold).words}")
+    return f"{listed(steps)} on validation rows" if steps else ""
+
+
 def _searches(results: Results) -> list[str]:
     tuned = [method for method in results.methods if method.optimiser]
     if not tuned:
         return ["No method was tuned."]
-    names = listed(_distinct(_part(method.optimiser or {}) for method in tuned), most=20)
-    aims = _distinct(
-        f"{direction} {objective}"
-        for method in tuned
-        for direction, objective in zip(method.directions, method.objectives, strict=False)
-    )
-    sizes = listed(_distinct(str(method.population) for method in tuned))
-    sentence = (
-        f"Searches by {names} had {budget_of(tuned).removesuffix(' a search')} each to "
-        f"{listed(aims)}, with a population of {sizes} where one applies"
-    )
+    names = _distinct(part_words(method.optimiser or {}) for method in tuned)
+    runs = f", in {counted(results.repeats, 'independent run')}" * (not results.data)
+    sentences = [f"Searches were by {listed(names, most=_MOST_PARTS)}{runs}."]
+    sentences += _by_way(tuned, _budget) + _by_way(tuned, _ranges) + _by_way(tuned, _weighing)
     if not results.data:
-        return [f"{sentence}, in {counted(results.repeats, 'independent run')}."]
-    inner = _distinct(
-        f"{m.validation:.0%}" if m.validation < 1 else f"{m.validation:.0f} inner folds"
-        for m in tuned
-        if "select-on-test" not in m.shortcuts
-    )
-    if not inner:
-        return [f"{sentence}."]
-    return [
-        f"{sentence}.",
-        f"Candidates were scored on {' or '.join(inner)} of each training part; the best was "
-        "refitted on the whole part and scored once on its test rows.",
+        return sentences
+    sentences += _by_way(tuned, _choosing)
+    if singles := [name_of(method) for method in results.methods if method.search_of]:
+        each = " each" * (len(singles) > 1)
+        sentences.append(
+            f"{listed(singles, most=3)}{each} refitted the one best trial of the same search."
+        )
+    untuned = [name_of(m) for m in results.methods if not (m.optimiser or m.search_of)]
+    return sentences + [f"No search was made for {listed(untuned, most=4)}."] * bool(untuned)
+
+
+def _budget(method: Method) -> str:
+    aims = zip(method.directions, map(fitness_words, method.objectives), strict=False)
+    limits = [f"{method.patience} trials without improvement"] * bool(method.patience)
+    limits += [f"{method.time_limit or 0:g} s"] * bool(method.time_limit)
+    clauses = [
+        f"each search had {budget_of([method]).removesuffix(' a search')} to "
+        f"{listed([' '.join(aim) for aim in aims])}",
+        f"with a population of {method.population} where one applies",
+        *[f"starting from {counted(len(method.start), 'given setting')}"] * bool(method.start),
+        *[f"subject to {listed(method.constraints)}"] * bool(method.constraints),
+        *[f"ending early after {' or '.join(limits)}"] * bool(limits),
     ]
+    if method.pruner:
+        clauses.append(f"with the pruner {part_words(method.pruner)}")
+    if method.trial_timeout:
+        clauses.append(f"with at most {method.trial_timeout:g} s a trial")
+    return ", ".join(clauses)
 
 
-def _pipelines(methods: list[Method]) -> list[str]:
-    features = _distinct(_part(part) for method in methods for part in method.features)
-    models = _distinct(_part(method.model) for method in methods if method.model)
-    sentences = [f"Features: {listed(features, most=12)}."] * bool(features)
-    sentences += [f"Models: {listed(models, most=20)}."] * bool(models)
-    if sound := [method for method in methods if not method.leaks]:
-        steps = ["scaling", *["selection"] * any(m.select for m in sound)]
-        steps += ["SMOTE"] * any(method.smote for method in sound)
-        lead = "In the sound methods, any" if len(sound) < len(methods) else "Any"
-        sentences.append(f"{lead} {listed(steps)} used training rows only.")
-    return sentences
+def _ranges(method: Method) -> str:
+    of = f" for {part_name(method.model['name'])}" if method.model else ""
+    return f"the search ranges{of} were: {space_words(method.space)}" if method.space else ""
+
+
+def _weighing(method: Method) -> str:
+    unit = "family of features" if method.weigh == "families" else "column or band"
+    tuned = any(name.startswith("weight_of_") for name in method.space)
+    acts = ["weighed"] * tuned + ["switched on or off"] * method.subset
+    return f"each {unit} was {listed(acts)} by the search" if acts else ""
+
+
+def _choosing(method: Method) -> str:
+    if "select-on-test" in method.shortcuts:
+        return "candidates were scored on the test rows"
+    rows = f"{method.validation:.0%}"
+    if method.validation >= 1:
+        rows = f"{method.validation:.0f} inner folds"
+    best = "the best was refitted on the whole part"
+    if method.ensemble > 1:
+        best = f"the {method.ensemble} best were refitted on the whole part, averaged,"
+    return (
+        f"candidates were scored on {rows} of each training part; {best} and scored once on its "
+        "test rows"
+    )
+
+
+def _statistics(contents: Contents) -> list[str]:
+    if contents.comparison and len(contents.comparison.methods) > 1:
+        test = TESTS[contents.comparison.design.unit][0]
+        return [f"All pairs were compared by the {test}, {AT_LEVEL} after Holm's correction."]
+    return []

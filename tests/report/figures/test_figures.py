@@ -6,7 +6,11 @@ import pytest
 from sklearn.metrics import average_precision_score, confusion_matrix, roc_auc_score
 
 from optiresp.report import write_report
+from optiresp.report.analysis.evidence import Evidence
+from optiresp.report.figures.convergence import convergence_chart
 from optiresp.report.figures.ranks import joined_spans
+from optiresp.report.figures.searches import weights_chart
+from optiresp.study.file.views import FigureSpec
 from tests.report.reading import accuracy, by_fold, figures, table
 from tests.sample_results import classifier_results, objective_results, tuned, unfinished, untuned
 
@@ -26,6 +30,28 @@ def test_convergence_is_the_median_of_the_best_so_far_within_its_quartiles(study
     assert axes.lines[0].get_ydata() == pytest.approx(np.median(best, axis=0))
     band = axes.collections[0].get_paths()[0].vertices[:, 1]
     assert band.min() == pytest.approx(np.quantile(best[:, -1], 0.25))
+
+
+def test_nine_bands_each_have_a_panel_on_one_scale(tmp_path):
+    results = objective_results(tmp_path, [f"m{number}" for number in range(9)], evaluations=5)
+    spec = FigureSpec(name="c", kind="convergence")
+    together, *alone = convergence_chart(Evidence(results), spec, results.methods).figure.axes
+    assert (len(together.lines), len(together.collections)) == (9, 0)
+    assert [(axes.get_title(), len(axes.collections)) for axes in alone] == [
+        (method.name, 1) for method in results.methods
+    ]
+    assert len({axes.get_ylim() for axes in alone}) == 1
+    assert alone[4].lines[0].get_ydata() == pytest.approx(together.lines[4].get_ydata())
+
+
+def test_tuned_weights_stand_in_the_bands_order_and_one_switched_off_counts_as_zero(tmp_path):
+    results = classifier_results(tmp_path, [tuned("de", folds=2, weigh="columns", subset=True)])
+    results.runs.details[0]["weights"] = {"band_2": 3.0, "band_10": 0.5}
+    results.runs.details[1]["weights"] = {"band_1": 2.0, "band_2": 1.0, "band_10": 0.5}
+    (axes,) = weights_chart(Evidence(results), results.methods).figure.axes
+    assert [text.get_text() for text in axes.get_yticklabels()] == ["band_1", "band_2", "band_10"]
+    assert axes.lines[0].get_xdata().tolist() == [1.0, 2.0, 0.5]
+    assert table(results, "features").texts()[0][1:] == ["band_2", "2", "2.000 ± 1.414"]
 
 
 @pytest.mark.parametrize(

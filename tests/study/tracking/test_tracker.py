@@ -11,7 +11,7 @@ from mlflow import MlflowClient
 
 from optiresp.errors import InputError
 from optiresp.report.analysis.evidence import Evidence
-from optiresp.report.figures.searches import convergence_chart
+from optiresp.report.figures.convergence import convergence_chart
 from optiresp.study.file.views import FigureSpec
 from optiresp.study.tracking import Tracker, plan
 from optiresp.study.tracking.ui import server_environment

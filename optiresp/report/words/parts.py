@@ -1,0 +1,97 @@
+"""Optimisers, models, feature sets and search spaces in words, with settings and references."""
+
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+from optiresp.errors import InputError
+from optiresp.report.analysis.measures import listed
+from optiresp.report.analysis.names import part_name
+from optiresp.study.method import settings_of
+
+_SOURCES = {
+    "Awais et al. 2023": "mcmbo odec ensemble dnn lstm rbf mfcc spectral statistical",
+    "after Awais et al. 2023": "mcmbo-plus",
+    "Dehghani et al. 2021": "cmbo",
+    "Brammya et al. 2019": "dhoa",
+    "Khishe and Mosavi 2020": "choa",
+    "Masadeh et al. 2019": "slno",
+    "Storn and Price 1997": "de",
+    "Clerc and Kennedy 2002": "pso",
+    "Bergstra et al. 2011": "tpe",
+    "Hansen 2016": "cmaes",
+    "Deb et al. 2002": "nsga2",
+    "Meister et al. 2021": "meister",
+    "Mukherjee et al. 2021": "lpcc mlp",
+    "Dubey et al. 2020": "wavelet-bispectrum power-spectrum",
+    "Sangle and Gaikwad 2023": "bispectral-image mfcc-zcr-kurtosis scalogram image-cnn resnet50",
+    "Radford et al. 2022": "whisper",
+    "Kohavi 1995": "decision-table",
+}
+_REFERENCES = {name: source for source, names in _SOURCES.items() for name in names.split()}
+_GLOSSES = {"auto": "a Gaussian process in a trust region"}
+# A paper gives these optimisers' constants, whether or not the study changed them.
+_WITH_CONSTANTS = ("de", "pso", "choa", "tpe", "cmaes", "qmc", "grid")
+_SUITES = {
+    "classic": "the classic functions (Yao et al. 1999)",
+    "classic-shifted": "the classic functions, shifted (Kudela 2023)",
+}
+_MOST_VALUES = 12
+
+
+def part_words(part: dict[str, Any]) -> str:
+    """Such as `DE (Storn and Price 1997; weight 0.5, crossover 0.9)`."""
+    name = str(part["name"]).lower()
+    settings = _constants(part) if name in _WITH_CONSTANTS else {}
+    settings |= settings_of(part)
+    told = ", ".join(f"{key} {_value(value)}" for key, value in settings.items())
+    aside = "; ".join(filter(None, [_GLOSSES.get(name), _REFERENCES.get(name), told]))
+    return f"{part_name(str(part['name']))}" + f" ({aside})" * bool(aside)
+
+
+def suite_words(suite: str) -> str:
+    return _SUITES.get(suite, f"COCO's {suite}" if suite.startswith("bbob") else suite)
+
+
+def space_words(space: dict[str, dict[str, Any]]) -> str:
+    """Every variable with its range. Those that share a range share a clause."""
+    names: dict[str, list[str]] = {}
+    for name, variable in space.items():
+        names.setdefault(_range(variable), []).append(name)
+    return "; ".join(f"{listed(these, most=_MOST_VALUES)} {told}" for told, these in names.items())
+
+
+def _range(variable: dict[str, Any]) -> str:
+    if variable["type"] == "vector":
+        told = f"({variable['length']} values) {_range(variable['of'])}"
+    elif variable["type"] == "choice":
+        told = f"among {listed(list(map(_value, variable['values'])), most=_MOST_VALUES)}"
+    else:
+        told = f"from {_value(variable['low'])} to {_value(variable['high'])}"
+        told += " on a log scale" * bool(variable.get("log"))
+        told += f" in steps of {_value(variable.get('step'))}" * bool(variable.get("step"))
+    conditions = [
+        f"{parent} is {' or '.join(map(_value, values if isinstance(values, list) else [values]))}"
+        for parent, values in (variable.get("when") or {}).items()
+    ]
+    return told + f" when {listed(conditions)}" * bool(conditions)
+
+
+def _value(value: Any) -> str:
+    if isinstance(value, dict) and "name" in value:
+        return part_words(value)
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return str(value).lower() if value is None or isinstance(value, bool) else str(value)
+
+
+def _constants(part: dict[str, Any]) -> dict[str, Any]:
+    from optiresp.search.optimisers import get_optimiser
+
+    try:
+        optimiser = get_optimiser(part)
+    except InputError:  # stored by another release, or its library is not here
+        return {}
+    own = fields(optimiser) if is_dataclass(optimiser) else ()
+    return {f.name: getattr(optimiser, f.name) for f in own if f.repr and f.name != "population"}
