@@ -15,7 +15,7 @@ from optiresp.data.threads import Progress, each
 from optiresp.storage import cache_folder
 
 # Raise this whenever decoding, its limits or the landmarks change.
-VERSION = 1
+VERSION = 2
 
 
 class Probe(NamedTuple):
