@@ -115,3 +115,47 @@ def test_sprsound_subjects_times_and_faults(sprsound):
     assert warned(dataset, "both sides of the given split: 1 (01)")
     with pytest.raises(InputError, match="not its JSON files"):
         load(sprsound / "train2022_wav")
+
+
+@pytest.fixture
+def four_years(sprsound):
+    for year, stem, kind in [
+        (2023, "04_3.0_0_p1_5", "Wheeze"),
+        (2024, "05_3.0_0_p5_6", "Normal"),
+        (2025, "_5.3_0_p8_7", "Fine Crackle"),
+        (2025, "_5.3_0_p7_8", "Normal"),
+    ]:
+        wav(sprsound / f"BioCAS{year}/test{year}_wav/{stem}.wav", seconds=1)
+        note = {"event_annotation": [{"start": "100", "end": "900", "type": kind}]}
+        note |= {"record_annotation": "CAS"} if year < 2024 else {}
+        write(sprsound / f"BioCAS{year}/test{year}_json/{stem}.json", json.dumps(note))
+    return sprsound
+
+
+@pytest.mark.parametrize(
+    ("year", "subjects", "notice"),
+    [
+        (None, ["01", "03"], "The test set of 2022 is used, and not that of 2023 or 2024 or 2025"),
+        (2023, ["04"], "The test set of 2023 is used"),
+        ("2025", ["_5.3_0", "_5.3_0"], "no patient number: 2"),
+        ("all", ["01", "03", "04", "05", "_5.3_0", "_5.3_0"], "2022, 2023, 2024, 2025 are pooled"),
+    ],
+)
+def test_sprsound_tests_on_one_year_and_says_which(four_years, year, subjects, notice):
+    dataset = load(four_years, year=year)
+    assert sorted(item.subject for item in dataset.items if item.split == "test") == subjects
+    assert sum(item.split == "train" for item in dataset.items) == 3
+    assert warned(dataset, notice)
+
+
+def test_sprsound_recordings_with_no_label_of_their_own_take_their_events(four_years):
+    dataset = load(four_years, year=2025, part="test", task="recording-types")
+    assert list(labels(dataset).values()) == ["normal", "crackle"]
+    assert warned(dataset, "labels only events")
+
+
+def test_sprsound_refuses_a_test_set_that_is_not_there(four_years):
+    with pytest.raises(InputError, match=r"no test set of 2021\. It has 2022, 2023, 2024, 2025"):
+        load(four_years, year=2021)
+    with pytest.raises(InputError, match="only the test set of 2022 is divided"):
+        load(four_years, year=2023, test="inter")
