@@ -14,6 +14,7 @@ LAYOUTS = Registry(
         "coswara": "optiresp.data.layouts.coswara:LAYOUT",
         "cambridge": "optiresp.data.layouts.cambridge:LAYOUT",
         "virufy": "optiresp.data.layouts.virufy:LAYOUT",
+        "audacity": "optiresp.data.layouts.audacity:LAYOUT",
         "manifest": "optiresp.data.layouts.manifest:LAYOUT",
         "table": "optiresp.data.layouts.table:LAYOUT",
         "folders": "optiresp.data.layouts.folders:LAYOUT",

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from optiresp.data.layouts import lung_tasks
+from optiresp.data.layouts import audacity, lung_tasks
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.lung_tasks import Event
 from optiresp.data.options import OptionError, one_of
@@ -20,8 +20,10 @@ _NAME = re.compile(r"((\d+)_[a-z\d]+_[a-z]+_[sm]c)_([a-z\d]+)", re.IGNORECASE)
 def recognise(tree: Tree) -> bool:
     if tree.file:
         return False
-    notes = {file.stem.lower() for file in tree.ending(".txt")}
-    return any(_NAME.fullmatch(file.stem) and file.stem.lower() in notes for file in tree.audio)
+    notes = {file.stem.lower(): file for file in tree.ending(".txt")}
+    paired = (notes.get(file.stem.lower()) for file in tree.audio if _NAME.fullmatch(file.stem))
+    # These recordings are often labelled anew, in words.
+    return any(note and not audacity.is_track(note.path) for note in paired)
 
 
 def read(tree: Tree, *, task: str) -> Listing:
@@ -53,6 +55,8 @@ def read(tree: Tree, *, task: str) -> Listing:
 def _cycles(path: Path) -> list[Event]:
     cycles = []
     for line in filter(str.strip, read_text(path).splitlines()):
+        if line.startswith("\\"):  # a range of frequencies, which Audacity adds to a label
+            continue
         start, end, crackles, wheezes = map(float, line.replace(",", ".").split())
         if not {crackles, wheezes} <= {0, 1} or not math.isfinite(start + end):
             raise ValueError(line)
