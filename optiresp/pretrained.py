@@ -9,12 +9,29 @@ from pathlib import Path
 from optiresp.errors import InputError
 
 FILE = "model.safetensors"
+# A repository's main branch can change. `name@revision` pins any other, or overrides these.
+REVISIONS = {
+    "openai/whisper-tiny": "169d4a4341b33bc18d8881c4b69c2e104e1cc0af",
+    "microsoft/resnet-50": "34c2154c194f829b11125337b98c8f5f9965ff19",
+}
+_HUB_NAME = re.compile(r"\w[\w.-]*/[\w.-]+(@[\w.-]+)?")
 
 
 def is_hub_name(weights: str) -> bool:
-    return bool(re.fullmatch(r"\w[\w.-]*/[\w.-]+", weights)) and not (
+    return bool(_HUB_NAME.fullmatch(weights)) and not (
         weights.endswith(".safetensors") or Path(weights).exists()
     )
+
+
+def anchored(weights: str, folder: Path | None = None) -> str:
+    """The same weights from any working folder, where `models/tiny` would be a name on the hub.
+
+    A relative path is looked for in the working folder, and then in `folder`.
+    """
+    path = Path(weights).expanduser()
+    if folder is not None and not path.exists() and (folder / path).exists():
+        return str((folder / path).absolute())
+    return weights if is_hub_name(weights) else str(path.absolute())
 
 
 def locate(weights: str, *, network: str, remedy: str) -> Path:
@@ -31,7 +48,9 @@ def locate(weights: str, *, network: str, remedy: str) -> Path:
 def _download(name: str, network: str, remedy: str) -> Path:
     import huggingface_hub as hub
 
-    cached = hub.try_to_load_from_cache(name, FILE)
+    repository, _, asked = name.partition("@")
+    revision = asked or REVISIONS.get(repository)
+    cached = hub.try_to_load_from_cache(repository, FILE, revision=revision)
     if isinstance(cached, str):
         return Path(cached)
     # The client logs every retry, and advice about tokens; a failure is reported once, below.
@@ -39,7 +58,7 @@ def _download(name: str, network: str, remedy: str) -> Path:
     level = log.level
     log.setLevel(logging.ERROR)
     try:
-        return Path(hub.hf_hub_download(name, FILE))
+        return Path(hub.hf_hub_download(repository, FILE, revision=revision))
     except Exception as error:  # the client's errors and its HTTP library's share no base
         raise InputError(
             f"{network}'s weights are missing: '{name}' is not a folder here, and could not be "

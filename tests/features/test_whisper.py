@@ -1,10 +1,13 @@
+import hashlib
+import pickle
+
 import librosa
 import numpy as np
 import pytest
 from safetensors.numpy import save_file
 from scipy.special import erf, softmax
 
-from optiresp.errors import InputError
+from optiresp.errors import InputError, RecordingError
 from optiresp.features import feature_set
 from optiresp.features.whisper import encode, log_mel
 from tests.features.signals import bursts
@@ -91,3 +94,35 @@ def test_the_published_weights_give_every_clip_the_same_shape():
     found = [features(bursts(8000, seconds)) for seconds in (0.002, 0.2, 3)]
     assert np.shape(found) == (3, 3840)
     assert np.isfinite(found).all()
+
+
+@pytest.fixture
+def local(tmp_path, monkeypatch):
+    """Weights at a relative path that has the shape of a name on the hub."""
+    file = tmp_path / "project/models/tiny/model.safetensors"
+    file.parent.mkdir(parents=True)
+    file.write_bytes(b"first")
+    monkeypatch.chdir(tmp_path / "project")
+    monkeypatch.setattr("huggingface_hub.hf_hub_download", lambda *_, **__: pytest.fail("hub"))
+    return file
+
+
+def test_pinned_settings_find_the_same_weights_from_elsewhere_or_refuse(local, monkeypatch):
+    features = feature_set("whisper", weights="models/tiny")
+    pinned, sent = features.pinned(), pickle.dumps(features)
+    digest = hashlib.sha256(b"first").hexdigest()
+    assert pinned == {"weights": str(local.parent), "digest": digest}
+    monkeypatch.chdir(local.parents[3])
+    assert feature_set("whisper", **pinned).key().endswith(digest)
+    assert pickle.loads(sent).key().endswith(digest)
+    local.write_bytes(b"another")
+    with pytest.raises(InputError, match=f"SHA-256 {digest}") as caught:
+        feature_set("whisper", **pinned)(bursts(8000))
+    assert not isinstance(caught.value, RecordingError)
+
+
+def test_the_cache_key_is_that_of_release_0_1(local):
+    digest = hashlib.sha256(b"first").hexdigest()
+    expected = f'Whisper v1 {{"rate": 8000, "seconds": 8.0, "weights": "models/tiny"}} {digest}'
+    for settings in ({}, {"digest": digest}):
+        assert feature_set("whisper", weights="models/tiny", **settings).key() == expected
