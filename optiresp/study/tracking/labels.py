@@ -107,8 +107,9 @@ def headline_metrics(results: Results) -> list[str]:
 
 def curve_title(results: Results) -> str:
     aims = dict.fromkeys(method.objectives[0] for method in results.methods if method.optimiser)
-    rows = " on validation rows" if results.data else ""
-    return as_text(f"Best {' or '.join(aims)} so far{rows}: median of the searches", NAME_LENGTH)
+    aim = ("validation " if results.data else "") + " or ".join(aims)
+    kind = results.study_kind
+    return as_text(f"Best {aim} so far, by evaluation (median over {kind.unit}s)", NAME_LENGTH)
 
 
 def _part(role: str, part: dict[str, Any] | None) -> dict[str, Any]:

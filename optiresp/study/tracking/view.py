@@ -10,7 +10,7 @@ from typing import Any
 
 from optiresp.study.tracking.entries import CURVE, STUDY_TAG
 
-_CURVES = "Convergence (a step is one evaluation)"
+_CURVES = "Convergence"
 
 
 def view_tag(identity: str) -> str:
@@ -37,8 +37,9 @@ def saved_view(
     charts = [_chart("BAR", metric, "Scores") for metric in bars]
     sections = [_section("Scores", columns=len(bars))]
     if CURVE in metrics:
-        # A row to itself, since the UI's chat panel takes a third of the window on a first visit.
-        charts.insert(0, _chart("LINE", CURVE, _CURVES) | line | {"displayName": curve_title})
+        # This page shows a chart's own title only beside the second key, which does no more here.
+        title = {"displayName": curve_title, "nodeLevelSystemMetricConfiguration": {}}
+        charts.insert(0, _chart("LINE", CURVE, _CURVES) | line | title)
         sections.insert(0, _section(_CURVES, columns=1))
     columns = ["attributes.`Dataset`", *(f"metrics.`{metric}`" for metric in bars)]
     state = {
@@ -47,6 +48,8 @@ def saved_view(
         "orderByKey": "tags.`mlflow.runName`",
         "orderByAsc": True,
         "runsHiddenMode": "SHOW_ALL",
+        # On a first visit the UI's chat panel leaves no room for both the list and a chart.
+        "runListHidden": True,
         "selectedColumns": columns,
         "compareRunCharts": charts,
         "compareRunSections": sections,
