@@ -9,6 +9,7 @@ from optiresp.moved import Finder
 if TYPE_CHECKING:
     from optiresp.errors import InputError, OptirespError
     from optiresp.search import Choice, Float, Int, Search, SearchCV, Vector, optimise, sampler
+    from optiresp.study.exported import load_model
     from optiresp.workflow import load_results, run_study
 
 sys.meta_path.insert(0, Finder)
@@ -23,6 +24,7 @@ __all__ = [
     "Search",
     "SearchCV",
     "Vector",
+    "load_model",
     "load_results",
     "optimise",
     "run_study",
@@ -33,6 +35,7 @@ _HOMES = {
     "InputError": "errors",
     "OptirespError": "errors",
     "load_results": "workflow",
+    "load_model": "study.exported",
     "run_study": "workflow",
 }
 

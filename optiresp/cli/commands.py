@@ -11,7 +11,6 @@ import typer
 from typer import Argument, Option
 
 from optiresp import __version__
-from optiresp.errors import InputError
 
 if TYPE_CHECKING:
     from optiresp.study.record.results import Results
@@ -160,18 +159,16 @@ def predict(
 ) -> None:
     """Classify recordings with a study's exported model. For research; not a medical device."""
     from optiresp.spreadsheet import write_csv
-    from optiresp.study.exported import ExportedModel
+    from optiresp.study.exported import Unpredicted, load_model
     from optiresp.study.progress import showing_progress
 
-    with showing_progress() as progress:
-        model = ExportedModel(folder, trust=trust)
-        if model.description["data"]["synthetic"]:
-            progress.notice("This model was trained on synthetic data.")
-        found = model.predict_files(files, progress)
-    write_csv(found.table, sys.stdout)
-    if found.left_out:
-        listed = "".join(f"\n  {file}: {reason}" for file, reason in found.left_out.items())
-        raise InputError(f"these have no prediction. Mend them or leave them out:{listed}")
+    try:
+        with showing_progress() as progress:
+            table = load_model(folder, trust=trust).predict(files, progress=progress)
+    except Unpredicted as error:
+        write_csv(error.table, sys.stdout)
+        raise
+    write_csv(table, sys.stdout)
 
 
 @app.command()

@@ -5,7 +5,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 from zipfile import BadZipFile
@@ -13,14 +13,15 @@ from zipfile import BadZipFile
 import numpy as np
 import pandas as pd
 import skops.io
-from sklearn.base import BaseEstimator
 from sklearn.exceptions import InconsistentVersionWarning
 
 from optiresp import data
 from optiresp.data import Item
 from optiresp.errors import InputError, OptirespWarning
-from optiresp.registry import load_file
+from optiresp.registry import load_file, search_last
 from optiresp.study.executors import open_workers
+from optiresp.study.exported import frames
+from optiresp.study.exported.trust import is_trusted
 from optiresp.study.fitting.predictor import Predictor
 from optiresp.study.plan.extraction import Progress, extract
 from optiresp.study.plan.inputs import Inputs
@@ -28,21 +29,7 @@ from optiresp.study.plan.inputs import Inputs
 FORMAT_VERSION = 1
 DESCRIPTION = "model.json"
 PIPELINES = "pipelines.skops"
-
-# Estimators of these packages only hold data. Anything else must be named here.
-_TRUSTED_ESTIMATORS = (
-    "optiresp.models.",
-    "optiresp.evaluation.",
-    "sklearn.",
-    "imblearn.",
-    "hmmlearn.",
-)
-_TRUSTED_TYPES = {
-    "numpy.dtype",
-    "sklearn.ensemble._hist_gradient_boosting.predictor.TreePredictor",
-    "sklearn.feature_selection._univariate_selection.f_classif",
-    "sklearn.tree._tree.Tree",
-}
+MODULES = "code/modules"  # what the user's own files import, if no index has it
 
 
 @dataclass(frozen=True)
@@ -62,6 +49,8 @@ class ExportedModel:
         own += [entry["copy"] for entry in about["code"]]
         if own and not trust:
             raise _untrusted(folder, own)
+        if trust and (folder / MODULES).is_dir():
+            _offer_modules((folder / MODULES).absolute())
         for entry in about["code"]:
             copy = (folder / entry["copy"]).absolute()
             sys.modules[entry["module"]] = load_file(copy)
@@ -84,7 +73,20 @@ class ExportedModel:
             read = [data.unlabelled_table(Path(file), self.inputs.ready) for file in files]
             names = [name for own, _ in read for name in own]
             return Predictions(self.predict_rows(names, np.vstack([rows for _, rows in read])), {})
-        items = self._with_sounds(data.unlabelled(files, self.inputs.sounds))
+        return self._predict_items(data.unlabelled(files, self.inputs.sounds), progress)
+
+    def predict_frame(
+        self, frame: pd.DataFrame, progress: Progress = lambda *_: None
+    ) -> Predictions:
+        """A manifest's rows; for a model of ready features, rows of them."""
+        if not self.inputs.ready:
+            return self._predict_items(frames.listed_items(frame, self.inputs.sounds), progress)
+        names = frames.file_names(frame) or [f"row {at + 1}" for at in range(len(frame))]
+        table = self.predict_rows(names, frames.feature_rows(frame, self.inputs.ready))
+        return Predictions(table.set_axis(frame.index), {})
+
+    def _predict_items(self, items: list[Item], progress: Progress) -> Predictions:
+        items = self._with_sounds(items)
         with open_workers() as workers:
             extracted = extract(items, [self.inputs], workers, progress)
         names = [item.name for item in items if item.name not in extracted.left_out]
@@ -103,12 +105,13 @@ class ExportedModel:
 
     def predict(self, model_input: Any, params: Any = None) -> pd.DataFrame:
         """For MLflow: paths, a frame with a `file` column, or a frame of the ready features."""
-        is_frame = isinstance(model_input, pd.DataFrame)
-        if is_frame and self.inputs.ready and "file" not in model_input:
-            values = model_input[list(self.inputs.ready)].to_numpy(dtype=float)
-            return self.predict_rows(model_input.index, values)
-        files = model_input["file"] if is_frame else np.ravel(model_input)
-        found = self.predict_files([str(file) for file in files])
+        if not isinstance(model_input, pd.DataFrame) or list(model_input) == ["file"]:
+            found = self.predict_files([str(file) for file in np.ravel(model_input)])
+        elif self.inputs.ready and "file" not in model_input:
+            rows = frames.feature_rows(model_input, self.inputs.ready)
+            return self.predict_rows(model_input.index, rows)
+        else:
+            found = self.predict_frame(model_input)
         for file, reason in found.left_out.items():
             raise InputError(f"{file}: {reason}")
         return found.table
@@ -149,17 +152,39 @@ def _read_description(folder: Path) -> dict[str, Any]:
     return description
 
 
+def _offer_modules(folder: Path) -> None:
+    """Python has one module of each name, so another version may be in the way."""
+    search_last(folder)
+    for copy in sorted(folder.rglob("*.py")):
+        path = copy.relative_to(folder)
+        spec = find_spec(path.parts[0].removesuffix(".py"))
+        if spec and (place := next(iter(spec.submodule_search_locations or [spec.origin]))):
+            used = Path(place).parent / path
+            if not used.is_file() or used.read_bytes() != copy.read_bytes():
+                notice = (
+                    f"The model was fitted with '{copy}', but Python finds '{used}', which "
+                    "differs. For the model's own, load it in a new process from another folder."
+                )
+                warnings.warn(notice, OptirespWarning, stacklevel=2)
+
+
 def _load_pipelines(folder: Path, *, trust: bool) -> list[Any]:
     path = folder / PIPELINES
     try:
         unknown = skops.io.get_untrusted_types(file=path)
     except (OSError, BadZipFile, ValueError, LookupError, TypeError):
         raise _damaged(path) from None
-    if not trust and (strangers := [name for name in unknown if not _is_trusted(name)]):
+    if not trust and (strangers := [name for name in unknown if not is_trusted(name)]):
         raise _untrusted(folder, strangers)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        pipelines: list[Any] = skops.io.load(path, trusted=unknown)
+        try:
+            pipelines: list[Any] = skops.io.load(path, trusted=unknown)
+        except ImportError as error:
+            raise InputError(
+                f"the model in '{folder}' cannot be loaded here ({error}). "
+                f"Install what {folder / 'requirements.txt'} lists."
+            ) from None
     if any(issubclass(warning.category, InconsistentVersionWarning) for warning in caught):
         notice = (
             f"The model was fitted with another scikit-learn; see {folder / 'requirements.txt'}."
@@ -168,23 +193,11 @@ def _load_pipelines(folder: Path, *, trust: bool) -> list[Any]:
     return pipelines
 
 
-def _is_trusted(name: str) -> bool:
-    if name in _TRUSTED_TYPES:
-        return True
-    module, _, attribute = name.rpartition(".")
-    if not name.startswith(_TRUSTED_ESTIMATORS) or "test" in module:
-        return False
-    try:
-        found = getattr(import_module(module), attribute)
-    except (ImportError, AttributeError):
-        return False
-    return isinstance(found, type) and issubclass(found, BaseEstimator)
-
-
 def _untrusted(folder: Path, names: list[str]) -> InputError:
     return InputError(
         f"the model in '{folder}' needs code that is not part of optiresp: {', '.join(names[:5])}. "
-        "If you made the model or trust whoever did, add --trust."
+        "If you made the model or trust whoever did, add --trust. In Python that is trust=True, "
+        "and for MLflow, OPTIRESP_TRUST=1 in the environment."
     )
 
 
@@ -193,8 +206,3 @@ def _damaged(path: Path) -> InputError:
         f"'{path}' is damaged. Restore it, or remove its folder and run the study again: "
         "only the model is refitted."
     )
-
-
-def _load_pyfunc(path: str) -> ExportedModel:
-    """The name by which MLflow opens a model."""
-    return ExportedModel(Path(path))

@@ -2,24 +2,27 @@
 
 import json
 import shutil
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import skops.io
-import yaml
 
 from optiresp.evaluation.metrics import METRICS
+from optiresp.features import FEATURE_SETS
 from optiresp.registry import load_file
-from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, PIPELINES
+from optiresp.study.export.needs import Needs
+from optiresp.study.export.serving import write_mlflow_files
+from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, MODULES, PIPELINES
 from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
 from optiresp.study.record.journal import RunKey
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import summary
 from optiresp.study.record.stored import library_versions, plain
-from optiresp.study.run.jobs import result_of
+from optiresp.study.run.jobs import RunFailed
 from optiresp.study.run.session import Session
 
 _METHOD_KEYS = ("name", "features", "sounds", "columns", "model")
@@ -39,38 +42,74 @@ def winning_method(results: Results) -> Method | None:
 
 
 def export_winner(session: Session, results: Results) -> Path | None:
-    """The model's folder; it is left as it is if it already holds this winner."""
+    """The model's folder; it is left as it is if it already holds this winner.
+
+    Raises RunFailed for whatever goes wrong, and then there is no model/.
+    """
     if (method := winning_method(results)) is None:
         return None
     description = _describe(session, results, method)
     folder = session.folder / "model"
     if _is_current(folder, description):
         return folder
-    context, inputs = session.context, session.prepared.plan.inputs[method.name]
-    context.progress.say(f"Refitting {method.name} on all the data, for {folder}")
-    training = session.protocol.whole(method, inputs)
-    table = context.shared(session.prepared.tables[inputs.key])
-    future = context.workers.submit(fit_and_dump, table, training, description["members"])
-    pipelines, fitted = result_of(future, f"Exporting {method.name}")
-
+    session.context.progress.say(f"Refitting {method.name} on all the data, for {folder}")
     scratch, former = folder.with_name(".model-new"), folder.with_name(".model-old")
     for leftover in (scratch, former):
         shutil.rmtree(leftover, ignore_errors=True)
-    scratch.mkdir()
-    (scratch / PIPELINES).write_bytes(pipelines)
-    description |= {
+    try:
+        _write(session, method, description, scratch)
+        if folder.exists():
+            folder.rename(former)
+        scratch.rename(folder)
+    except Exception as error:
+        cause = f"{type(error).__name__}: {error}".rstrip(". ")
+        if "recursion" in cause.lower():  # by its words, since libraries wrap it
+            cause = "its parts refer back to each other, which cannot be saved without pickle"
+        kept = _set_aside(former if former.exists() else folder)
+        raise RunFailed(f"{method.name} could not be exported ({cause}){kept}") from error
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+    shutil.rmtree(former, ignore_errors=True)
+    return folder
+
+
+def _set_aside(former: Path) -> str:
+    """An earlier winner must not pass for this one."""
+    if former.exists():
+        with suppress(OSError):
+            shutil.rmtree(aside := former.with_name("model-earlier"), ignore_errors=True)
+            return f". The earlier winner is now in {former.rename(aside)}"
+    return ""
+
+
+def _write(session: Session, method: Method, description: dict[str, Any], folder: Path) -> None:
+    context, inputs = session.context, session.prepared.plan.inputs[method.name]
+    training = session.protocol.whole(method, inputs)
+    table = context.shared(session.prepared.tables[inputs.key])
+    future = context.workers.submit(fit_and_dump, table, training, description["members"])
+    pipelines, fitted = future.result()
+    folder.mkdir()
+    (folder / PIPELINES).write_bytes(pipelines)
+    description = description | {
         "kept": None if training.kept is None else training.kept.tolist(),
-        "code": _copy_code(session, method, scratch),
+        "code": _copy_code(session, method, folder),
         "versions": library_versions(),
         **fitted,
     }
-    (scratch / DESCRIPTION).write_text(json.dumps(description, indent=1), encoding="utf-8")
-    _write_mlflow_files(scratch, description)
-    if folder.exists():
-        folder.rename(former)
-    scratch.rename(folder)
-    shutil.rmtree(former, ignore_errors=True)
-    return folder
+    (folder / DESCRIPTION).write_text(json.dumps(description, indent=1), encoding="utf-8")
+
+    features = [FEATURE_SETS.get(part["name"]) for part in method.features]
+    modules = [
+        *("mlflow", "optiresp.study.exported"),
+        *skops.io.get_untrusted_types(data=pipelines),  # all but NumPy's and scikit-learn's
+        *(getattr(found, "__module__", "") for found in features),
+    ]
+    sources = [(folder / entry["copy"]).read_bytes() for entry in description["code"]]
+    needs = Needs(filter(None, modules), sources, audio=not inputs.ready)
+    for path, file in needs.files.items():
+        (folder / MODULES / path).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, folder / MODULES / path)
+    write_mlflow_files(folder, description["versions"], needs.requirements())
 
 
 def fit_and_dump(
@@ -78,8 +117,16 @@ def fit_and_dump(
 ) -> tuple[bytes, dict[str, Any]]:
     with collecting_notices():
         winner = fit_winner(table, training, members)
-    fitted = {"calibration": winner.calibration, "threshold": winner.threshold}
-    return skops.io.dumps(winner.pipelines), fitted
+        dumped = skops.io.dumps(winner.pipelines)
+        # Some things, such as a lambda, are saved without complaint and can never be loaded.
+        loaded = skops.io.loads(dumped, trusted=skops.io.get_untrusted_types(data=dumped))
+        rows = training.values(table, training.train[:8])
+        first, second = winner.predict_proba(rows), winner.predict_proba(rows)
+        after = replace(winner, pipelines=loaded).predict_proba(rows)
+    # A model whose predictions are random cannot be compared with itself.
+    if np.allclose(first, second) and not np.allclose(first, after, atol=1e-4):
+        raise ValueError("once saved and loaded, it gives other probabilities")
+    return dumped, {"calibration": winner.calibration, "threshold": winner.threshold}
 
 
 def _describe(session: Session, results: Results, method: Method) -> dict[str, Any]:
@@ -127,25 +174,3 @@ def _copy_code(session: Session, method: Method, folder: Path) -> list[dict[str,
             (folder / copy).write_bytes(source)
             copies.append({"path": str(path), "copy": copy, "module": load_file(path).__name__})
     return copies
-
-
-def _write_mlflow_files(folder: Path, description: dict[str, Any]) -> None:
-    """With these, `mlflow.pyfunc.load_model` opens the folder through `exported._load_pyfunc`."""
-    versions = description["versions"]
-    needed = [f"{name}=={versions[name]}" for name in ("optiresp", "scikit-learn", "numpy")]
-    flavour = {
-        "loader_module": "optiresp.study.exported",
-        "python_version": versions["python"],
-        "env": {"virtualenv": "python_env.yaml"},
-    }
-    files = {
-        "MLmodel": {"flavors": {"python_function": flavour}, "mlflow_version": versions["mlflow"]},
-        "python_env.yaml": {
-            "python": versions["python"],
-            "build_dependencies": ["pip"],
-            "dependencies": ["-r requirements.txt"],
-        },
-    }
-    for name, content in files.items():
-        (folder / name).write_text(yaml.safe_dump(content), encoding="utf-8")
-    (folder / "requirements.txt").write_text("\n".join(needed) + "\n", encoding="utf-8")
