@@ -60,15 +60,19 @@ def test_the_ui_compares_the_optimisers_and_opens_the_report(project, store):
         Server(project.folder, "-m", "optiresp", "ui", "--port", port) as ui,
     ):
         links = dict(re.findall(r"(\w+) +(http\S+#\S+)", ui.wait_for("report ").log.read_text()))
+        assert re.findall(r"http\S+", ui.log.read_text())[0] == links["compare"]
+        page.set_viewport_size({"width": 1440, "height": 900})
         page.goto(links["compare"])
-        page.get_by_role("button", name="Close").last.click()  # the chat panel
         curves = page.get_by_test_id("experiment-view-compare-runs-card").first
-        curves.get_by_role("heading", name="best_so_far").wait_for()
+        curves.get_by_role("heading", name=re.compile("1 - accuracy.*median")).wait_for()
         lines = curves.locator(".scatterlayer path.js-line")
         lines.nth(len(METHODS) - 1).wait_for(state="attached")
         assert len(set(lines.evaluate_all("all => all.map(line => line.style.stroke)"))) >= 3
         assert all(f"{method} (best_so_far)" in curves.inner_text() for method in METHODS)
+        assert curves.locator(".nsewdrag").bounding_box()["width"] >= 500
 
+        page.get_by_role("button", name="Close").last.click()  # the chat panel
+        page.goto(links["compare"].replace("CHART", "TABLE"))
         page.get_by_role("checkbox", name="Select all runs").check()
         page.get_by_role("button", name="Compare", exact=True).click()
         page.get_by_role("grid").get_by_text("balanced_accuracy").wait_for(state="attached")
