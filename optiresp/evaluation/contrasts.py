@@ -38,6 +38,11 @@ class Estimate:
         p = float(2 * special.stdtr(freedom, -size))
         return cls(difference, difference - reach, difference + reach, p, error, freedom)
 
+    def reversed(self) -> "Estimate":
+        """The reference's score less the method's."""
+        gap, low, high = (0.0 - end for end in (self.difference, self.high, self.low))  # never -0
+        return replace(self, difference=gap, low=low, high=high)
+
     def no_surer_than(self, other: "Estimate") -> "Estimate":
         """The wider interval and the larger p-value of two estimates of one difference."""
         wider = other if other.high > self.high else self
@@ -78,10 +83,8 @@ def judge(
     contrasts = []
     for method, against in pairs:
         ends = (min(method, against), max(method, against))
-        found, p = tests[ends], corrected[ends]
-        gap, low, high = found.difference, found.low, found.high
-        if method > against:
-            gap, low, high = 0.0 - gap, 0.0 - high, 0.0 - low
+        found = tests[ends].reversed() if method > against else tests[ends]
+        gap, low, high, p = found.difference, found.low, found.high, corrected[ends]
         verdict: Verdict = "undecided"
         if -margin < low and high < margin:
             verdict = "equivalent"

@@ -1,9 +1,9 @@
 """Differences between methods that have one number for each run, or for each data set."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import cache
-from math import comb, hypot, nan, sqrt
+from math import ceil, comb, hypot, nan, sqrt
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,7 +49,9 @@ def independent_runs(values: ArrayLike) -> Differences:
             return Estimate(float(one.mean() - other.mean()) if len(one) and len(other) else nan)
         error = hypot(deviation(one) / sqrt(len(one)), deviation(other) / sqrt(len(other)))
         by_t = Estimate.by_t(float(one.mean() - other.mean()), error, min(len(one), len(other)) - 1)
-        return _by_ranks(by_t, (one[:, None] - other).ravel(), _rank_sums(len(one), len(other)))
+        shifts, below = (one[:, None] - other).ravel(), _rank_sums(len(one), len(other))
+        p = 2 * below[ceil((len(shifts) - abs(np.sign(shifts).sum())) / 2)]  # ties count half
+        return _by_ranks(by_t, p, shifts, below)
 
     return estimate
 
@@ -58,7 +60,7 @@ def across_sets(sets: Sequence[Differences], *, tests: int = 1) -> Differences:
     """The mean difference over data sets, each of which counts once: a claim about other data.
 
     The test is Wilcoxon's signed-rank test, as Demšar (2006) advises. With too few sets for it
-    ever to pass the correction for `tests` contrasts, it is the t-test.
+    ever to pass the correction for `tests` contrasts, it is the t-test; with 0, never.
     """
 
     def estimate(method: int, against: int) -> Estimate:
@@ -69,9 +71,9 @@ def across_sets(sets: Sequence[Differences], *, tests: int = 1) -> Differences:
             return Estimate(float(gaps[0]) if len(gaps) else nan)
         mean = float(gaps.mean())
         by_t = Estimate.by_t(mean, deviation(gaps) / sqrt(len(gaps)), len(gaps) - 1)
-        if 2 / 2 ** len(gaps) <= LEVEL / tests:
+        if 2.0 ** (1 - len(gaps)) * tests <= LEVEL:
             means = np.add.outer(gaps, gaps)[np.triu_indices(len(gaps))] / 2
-            return _by_ranks(by_t, means, _signed_ranks(len(gaps)))
+            return _by_ranks(by_t, _signed_rank_p(gaps), means, _sums(range(1, len(gaps) + 1)))
         # A few sets can agree by luck, but their mean is no surer than their own errors allow.
         error = sqrt(np.nansum([each.error**2 for each in found])) / len(gaps)
         return by_t.no_surer_than(Estimate.by_t(mean, error, np.inf))
@@ -79,17 +81,18 @@ def across_sets(sets: Sequence[Differences], *, tests: int = 1) -> Differences:
     return estimate
 
 
-def _by_ranks(by_t: Estimate, shifts: np.ndarray, below: np.ndarray) -> Estimate:
+def _by_ranks(by_t: Estimate, p: float, shifts: np.ndarray, below: np.ndarray) -> Estimate:
     """Hodges and Lehmann's interval, stretched if need be to hold the difference of the means.
 
     The rank statistic is the number of `shifts` on one side of 0, and `below[k]` is the chance
-    that it is k or less. A shift of exactly 0 counts against a difference.
+    that it is k or less.
     """
-    p = min(1.0, 2 * float(below[min((shifts <= 0).sum(), (shifts >= 0).sum())]))
     gap, low, high = by_t.difference, by_t.low, by_t.high
     if rejected := int((below <= LEVEL / 2).sum()):
         low, high = np.sort(shifts)[[rejected - 1, -rejected]].tolist()
-    return replace(by_t, low=min(low, gap), high=max(high, gap), p=p)
+    if p <= LEVEL and low < 0 < high:  # ties can leave in the interval what the test rejects
+        low, high = (0.0, high) if np.sign(shifts).sum() > 0 else (low, 0.0)
+    return replace(by_t, low=min(low, gap), high=max(high, gap), p=min(float(p), 1.0))
 
 
 @cache
@@ -107,13 +110,18 @@ def _rank_sums(one: int, other: int) -> np.ndarray:
     return counts.cumsum() / comb(one + other, one)
 
 
-@cache
-def _signed_ranks(size: int) -> np.ndarray:
-    """The distribution function of Wilcoxon's sum of signed ranks."""
-    chances = np.zeros(size * (size + 1) // 2 + 1)
-    chances[0] = 1
-    for rank in range(1, size + 1):
-        chances = (chances + np.roll(chances, rank)) / 2
+def _signed_rank_p(gaps: np.ndarray) -> float:
+    """Exact with ties too, which SciPy's is not. Gaps of 0 are left out."""
+    gaps = gaps[gaps != 0]
+    ranks = (2 * stats.rankdata(np.abs(gaps))).astype(int)  # doubled, so that ties stay whole
+    return 2 * float(_sums(ranks)[min(ranks[gaps < 0].sum(), ranks[gaps > 0].sum())])
+
+
+def _sums(ranks: Iterable[int]) -> np.ndarray:
+    """The distribution function of a sum that takes each rank on the toss of a coin."""
+    chances = np.ones(1)
+    for rank in ranks:
+        chances = (np.pad(chances, (0, rank)) + np.pad(chances, (rank, 0))) / 2
     return chances.cumsum()
 
 

@@ -4,24 +4,33 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from optiresp.evaluation.metrics import METRICS
 from optiresp.report.analysis.comparison import (
     Comparison,
     compare,
     compare_on_problems,
 )
+from optiresp.report.analysis.contrasts import (
+    Contrasts,
+    contrast,
+    contrast_on_problems,
+    reference_names,
+)
 from optiresp.report.analysis.evidence import MARKS, Evidence
-from optiresp.report.analysis.measures import Measure
+from optiresp.report.analysis.measures import Measure, measure
 from optiresp.report.table import Number, Table
 from optiresp.report.tables import scores as score_tables
 from optiresp.report.tables import searches as search_tables
 from optiresp.report.tables.benchmarks import benchmark_tables
 from optiresp.report.tables.comparisons import pairs_table, ranks_table
+from optiresp.report.tables.contrasts import contrasts_table
 from optiresp.report.tables.sources import Sources, score_sources, sources_table
 from optiresp.study.file.views import TIMES, FigureSpec, TableSpec
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 
 MOST_FEATURED = 12
+_LOSSES = ("log_loss", "brier")  # good to tune by, but papers report other metrics
 _BUILDERS: dict[str, Callable[[Evidence, TableSpec, list[Method]], Table | None]] = {
     "metrics": score_tables.metrics_table,
     "pivot": score_tables.pivot_table,
@@ -50,6 +59,7 @@ class Contents:
         """The methods and metric of the finding.
 
         Those of the first `comparison` table; else the optimisers; else those of the first table.
+        The references take part too, unless a `comparison` table has picked the methods.
         """
         evidence, methods = self.evidence, self.results.methods
         specs = [spec for spec in self.table_specs if spec.select(methods)]
@@ -67,7 +77,30 @@ class Contents:
         shown = evidence.measure_for(spec, chosen)
         if spec and spec.kind != "comparison" and shown.name in TIMES:
             shown = evidence.measure_for(None, chosen)
+        if not (spec and spec.kind == "comparison"):
+            names = {*reference_names(self.results), *(method.name for method in chosen)}
+            chosen = [method for method in methods if method.name in names]
         return chosen, shown
+
+    @cached_property
+    def contrasts(self) -> list[Contrasts]:
+        """A family for the finding's metric, and then one for any other that the study tunes."""
+        chosen, shown = self.headline
+        own = self.evidence.measure_for(None, chosen)
+        names = [shown.name] * (shown.name in METRICS) + [own.name]
+        if own.name in _LOSSES:
+            names += ["auc", "accuracy"]
+        found = (contrast(self.evidence, measure(n, chosen[0])) for n in dict.fromkeys(names))
+        return [family for family in found if family]
+
+    @cached_property
+    def fitness_contrasts(self) -> Contrasts | None:
+        """Of what the searches of a classifier study reached on their validation rows."""
+        searched = [m for m in self.results.methods if m.optimiser and not m.leaks]
+        references = [m for m in searched if m.name in reference_names(self.results)]
+        if not (references and self.evidence.classifier):
+            return None
+        return contrast(self.evidence, measure("best_value", references[0]))
 
     @cached_property
     def comparison(self) -> Comparison | None:
@@ -114,16 +147,16 @@ class Contents:
 
     @cached_property
     def audit(self) -> tuple[Method, list[Method]] | None:
-        """A sound method with twins that differ from it only by shortcuts, and those twins.
+        """A leak-free method with twins that differ from it only by shortcuts, and those twins.
 
         One that a `shortcuts` table names comes first, so that the finding agrees with the table.
         """
         named = {spec.against for spec in self.table_specs}
         methods = sorted(self.results.methods, key=lambda method: method.name not in named)
         leaky = [method for method in methods if method.leaks]
-        for sound in (method for method in methods if leaky and not method.leaks):
-            if twins := [method for method in leaky if _is_twin(method, sound)]:
-                return sound, twins
+        for plain in (method for method in methods if leaky and not method.leaks):
+            if twins := [method for method in leaky if _is_twin(method, plain)]:
+                return plain, twins
         return None
 
     def tables(self, *, details: bool = True) -> list[Table]:
@@ -153,6 +186,12 @@ class Contents:
             yield search_tables.settings_table(evidence, methods)
 
     def _comparison_tables(self, details: bool) -> Iterator[Table | None]:
+        for family in self.contrasts * details:
+            further = f"-{family.measure.name}" * (family is not self.contrasts[0])
+            yield contrasts_table([family], f"contrasts{further}")
+        if details and self.fitness_contrasts:
+            title = "Contrasts: the searches' own fitness, on their validation rows"
+            yield contrasts_table([self.fitness_contrasts], "contrasts-fitness", title)
         for spec, comparison in self.comparisons:
             name = spec.name if spec else "comparison"
             if spec:
@@ -204,14 +243,19 @@ class BenchmarkContents(Contents):
     def comparison(self) -> Comparison | None:
         return compare_on_problems(self.evidence)
 
+    @cached_property
+    def contrasts(self) -> list[Contrasts]:
+        found = self.comparison and contrast_on_problems(self.results, self.comparison)
+        return [found] if found else []
+
     def _tables(self, details: bool) -> Iterator[Table | None]:
         yield from benchmark_tables(self.results)
         yield from self._comparison_tables(details)
 
 
-def _is_twin(leaky: Method, sound: Method) -> bool:
-    renamed = replace(leaky, name=sound.name, group=sound.group, axes=sound.axes)
-    return replace(renamed, shortcuts=[], smote=sound.smote) == sound
+def _is_twin(leaky: Method, plain: Method) -> bool:
+    renamed = replace(leaky, name=plain.name, group=plain.group, axes=plain.axes)
+    return replace(renamed, shortcuts=[], smote=plain.smote) == plain
 
 
 def _noted(table: Table, spec: TableSpec) -> Table:

@@ -4,6 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
+
+from optiresp.report.analysis.contrasts import as_rows
 from optiresp.report.analysis.evidence import BASELINE
 from optiresp.report.contents import Contents
 from optiresp.report.rendering.latex import as_latex
@@ -20,13 +23,18 @@ _MOST_CONSOLE_ROWS = 40
 _WRITTEN = ".report-files"
 
 
+def contrasts(results: Results) -> pd.DataFrame:
+    """What contrasts.csv holds: each method against the study's references."""
+    return as_rows(Contents(results).contrasts)
+
+
 def write_tables(results: Results) -> None:
-    """Write summary.csv and tables/ in the study's folder."""
+    """Write summary.csv, contrasts.csv and tables/ in the study's folder."""
     _write_tables(Contents(results))
 
 
 def write_report(results: Results) -> None:
-    """Write summary.csv, tables/, figures/ and report.html in the study's folder."""
+    """Write what `write_tables` does, and figures/ and report.html."""
     from optiresp.report.figures.chart import chart_style, save_chart
     from optiresp.report.figures.gallery import charts
     from optiresp.report.rendering.page import Picture, render_page
@@ -76,6 +84,7 @@ def _write_tables(contents: Contents) -> list[Table]:
     folder = results.folder / "tables"
     folder.mkdir(parents=True, exist_ok=True)
     write_csv(summary(results), results.folder / "summary.csv")
+    write_csv(as_rows(contents.contrasts), results.folder / "contrasts.csv")
     tables = contents.tables()
     for table in tables:
         alone = replace(table, notes=table.notes + evidence.stamp)

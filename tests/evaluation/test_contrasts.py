@@ -151,6 +151,10 @@ def test_data_sets_get_the_signed_rank_test_or_if_few_the_t_test():
     assert joined(gaps)(0, 1).difference == pytest.approx(gaps.mean())
     assert joined(gaps)(0, 1).p == pytest.approx(stats.wilcoxon(gaps).pvalue)
     assert joined(gaps[:4])(0, 1).p == pytest.approx(stats.ttest_1samp(gaps[:4], 0).pvalue)
+    tied = joined([1] * 15 + [0] * 6 + [-1] * 5)
+    assert tied(0, 1).p == pytest.approx(stats.binomtest(15, 20).pvalue)
+    assert judge(tied, [(0, 1)])[0].verdict == "better"
+    assert joined([0.0] * 8)(0, 1).p == 1
     assert joined([0.02, 0.0201, 0.0202], error=0.05)(0, 1).p > 0.4
 
 

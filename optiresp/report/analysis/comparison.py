@@ -1,18 +1,31 @@
-"""Sound methods compared on the runs that they share, and the finding in plain words."""
+"""Leak-free methods compared in every pair, and the outcome in plain words."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import ceil
+from itertools import combinations
 
 import numpy as np
 from scipy.stats import rankdata
 
 from optiresp.evaluation import significance
+from optiresp.evaluation.contrasts import POWER, Contrast, Differences, Estimate, Pair, judge
+from optiresp.evaluation.held_out import HeldOut
+from optiresp.evaluation.metrics import METRICS
+from optiresp.evaluation.samples import across_sets, independent_runs, paired_runs
 from optiresp.evaluation.significance import LEVEL, Design, Pairs
+from optiresp.report.analysis.differences import (
+    basis_of,
+    margin_of,
+    runs_of,
+    scored,
+    terms,
+    values_of,
+)
 from optiresp.report.analysis.evidence import Evidence
 from optiresp.report.analysis.measures import Measure, counted, listed
+from optiresp.report.analysis.names import name_of
 from optiresp.study.method import Method
 
 CONFIDENCE = f"{1 - LEVEL:.0%}"
@@ -30,6 +43,9 @@ class Comparison:
     baseline: np.ndarray | None = None  # the majority class's scores on the same runs
     left_out: tuple[str, ...] = ()  # a sentence for each reason
     planned: int = 0  # the runs that the study will have when it has finished
+    differences: Differences | None = None  # by places in `methods`; by default, from `scores`
+    margin: float = 0.0
+    ahead: tuple[str, ...] = ()  # the methods that are shown to beat the baseline
 
     @property
     def runs(self) -> int:
@@ -45,23 +61,36 @@ class Comparison:
         return self.measure.sign * self.scores
 
     @cached_property
+    def judged(self) -> dict[Pair, Contrast]:
+        """Every pair, the better mean first."""
+        pairs = list(combinations(range(len(self.methods)), 2))
+        by_unit = {"fold": paired_runs, "run": independent_runs, "problem": on_problems}
+        differences = self.differences or by_unit[self.design.unit](self.scores)
+        higher = self.measure.higher_is_better
+        found = judge(differences, pairs, margin=self.margin, higher_is_better=higher)
+        return dict(zip(pairs, found, strict=True))
+
+    @cached_property
     def pairs(self) -> Pairs:
-        return significance.compare_pairs(self.merits, self.design)
+        """As arrays, with effect sizes, and turned so that higher is better."""
+        pairs = significance.compare_pairs(self.merits, self.design)
+        if self.differences is None:
+            return pairs
+        p = np.array([self.differences(*ends).p for ends in self.judged])
+        return replace(pairs, p=p, adjusted=significance.holm(p))
 
     @cached_property
     def beats(self) -> np.ndarray:
         """Whether the row's method is shown to be better than the column's."""
-        pairs, beats = self.pairs, np.zeros((len(self.methods),) * 2, dtype=bool)
-        beats[pairs.first, pairs.second] = pairs.holds & (pairs.effect > 0)
-        beats[pairs.second, pairs.first] = pairs.holds & (pairs.effect < 0)
+        beats = np.zeros((len(self.methods),) * 2, dtype=bool)
+        for (first, second), found in self.judged.items():
+            beats[first, second] = found.verdict == "better"
+            beats[second, first] = found.verdict == "worse"
         return beats
 
-    @cached_property
+    @property
     def beats_baseline(self) -> np.ndarray:
-        assert self.baseline is not None
-        gains = self.measure.sign * (self.scores - self.baseline[:, None])
-        adjusted = significance.holm(significance.corrected_t(gains, self.design))
-        return (adjusted <= LEVEL) & (gains.mean(axis=0) > 0)
+        return np.array([method.name in self.ahead for method in self.methods])
 
     def intervals(self) -> np.ndarray:
         """The low and high ends for each method's mean, kept within what a metric can be."""
@@ -69,55 +98,64 @@ class Comparison:
         ends = np.array([self.means - margin, self.means + margin])
         if self.baseline is None:
             return ends
-        return ends.clip(-1 if self.measure.name == "mcc" else 0, 1)
+        name = self.measure.name
+        return ends.clip(-1 if name == "mcc" else 0, np.inf if name in ("log_loss", "brier") else 1)
 
 
 def compare(evidence: Evidence, methods: Sequence[Method], shown: Measure) -> Comparison | None:
-    """The largest set of sound methods with the same splits; None if there is nothing to show."""
-    entries = evidence.entries
-    sound = [method for method in methods if not method.leaks]
-    scored = [m for m in sound if np.isfinite(entries[m.name].values[shown.name]).any()]
-    if not scored:
+    """The largest set of leak-free methods with the same splits; None if there is none to show."""
+    valued = scored(evidence, methods, shown)
+    if not valued:
         return None
-
-    def terms(method: Method) -> tuple[object, ...]:
-        fitness = (method.objectives[0], method.directions[0])
-        return (*method.splits, *(fitness if shown.name == "best_value" else ()))
-
-    commonest = Counter(map(terms, scored)).most_common(1)[0][0]
-    paired = [method for method in scored if terms(method) == commonest]
-    scores = np.full((paired[0].folds * evidence.results.repeats, len(paired)), np.nan)
-    for column, method in enumerate(paired):
-        scores[entries[method.name].runs, column] = entries[method.name].values[shown.name]
+    commonest = Counter(terms(method, shown) for method in valued).most_common(1)[0][0]
+    paired = [method for method in valued if terms(method, shown) == commonest]
+    scores = values_of(evidence, paired, shown)
     shared = np.isfinite(scores).all(axis=1)
     if not shared.any():
         return None
     reasons = {
         "leaky": [m for m in methods if m.leaks],
-        f"without any {shown.words}": [m for m in sound if m not in scored],
-        "scored on other splits": [m for m in scored if terms(m) != commonest],
+        f"without any {shown.words}": [m for m in methods if not m.leaks and m not in valued],
+        "scored on other splits": [m for m in valued if m not in paired],
     }
     left_out = tuple(
-        f"Not compared, being {reason}: {listed([m.name for m in these])}."
+        f"Not compared, being {reason}: {listed([name_of(m) for m in these])}."
         for reason, these in reasons.items()
         if these
     )
-    design, baseline = Design("run"), None
+    design, baseline, ahead = Design("run"), None, []
     if evidence.classifier:
         sizes = evidence.runs(paired[0])[["test_items", "train_items"]].astype(float).mean()
-        entry = evidence.baseline(paired[0])
-        step = 1 / sizes.iloc[0] if shown.name in entry.values else 0.0
+        step = 1 / sizes.iloc[0] if shown.name in METRICS else 0.0
         design = Design("fold", sizes.iloc[0] / sizes.iloc[1], step)
-        if shown.name in entry.values:
-            baseline = np.full(len(scores), np.nan)
+        if shown.name in METRICS:
+            entry, baseline = evidence.baseline(paired[0]), np.full(len(scores), np.nan)
             baseline[entry.runs] = entry.values[shown.name]
-            baseline = baseline[shared]
+            baseline, ahead = baseline[shared], _ahead_of_baseline(evidence, paired, shown)
     planned, scores = len(scores), scores[shared]
-    if paired[0].split != "folds":
-        # Repeats of an official split differ only by seed: they say nothing of other test rows.
+    if paired[0].split.startswith("official"):
+        # Its repeats differ only by seed, so their spread is no interval for a mean.
         scores = scores.mean(axis=0, keepdims=True)
         baseline = None if baseline is None else baseline.mean(keepdims=True)
-    return _ordered(Comparison(shown, paired, scores, design, baseline, left_out, planned))
+    found = _ordered(Comparison(shown, paired, scores, design, baseline, left_out, planned))
+    differences = basis_of(evidence, shown, paired[0]).among([m.name for m in found.methods])
+    margin = margin_of(evidence.results, shown)
+    return replace(found, differences=differences, margin=margin, ahead=tuple(ahead))
+
+
+def _ahead_of_baseline(evidence: Evidence, methods: list[Method], shown: Measure) -> list[str]:
+    runs = basis_of(evidence, shown, methods[0]).held_out
+    majority = runs_of(evidence, evidence.baseline_predictions(methods[0]), shown)
+    held_out = HeldOut([majority, *(runs[method.name] for method in methods)])
+    pairs = [(place + 1, 0) for place in range(len(methods))]
+    found = judge(held_out, pairs, higher_is_better=shown.higher_is_better)
+    return [m.name for m, each in zip(methods, found, strict=True) if each.verdict == "better"]
+
+
+def on_problems(ranks: np.ndarray, *, tests: int = 0) -> Differences:
+    """`ranks` is (problems, methods). Each problem counts as a data set does."""
+    problems = [lambda m, a, row=row: Estimate(row[m] - row[a]) for row in ranks]
+    return across_sets(problems, tests=tests)
 
 
 def compare_on_problems(evidence: Evidence) -> Comparison | None:
@@ -143,7 +181,8 @@ def _ordered(comparison: Comparison) -> Comparison:
 
 def verdict(comparison: Comparison) -> list[str]:
     """One sentence on which differences hold; then, if need be, what it would take to tell."""
-    shown, names, means = comparison.measure, [m.name for m in comparison.methods], comparison.means
+    shown, means = comparison.measure, comparison.means
+    names: list[str] = [name_of(method) for method in comparison.methods]
     runs = counted(comparison.runs, comparison.design.unit)
     if len(names) == 1:
         low, high = comparison.intervals()[:, 0]
@@ -174,7 +213,7 @@ def verdict(comparison: Comparison) -> list[str]:
         + listed([names[rival] for rival in rivals], most=4)
         for rivals, these in list(clauses.items())[:3]
     ]
-    held = f"{beaten.sum():,} of the {len(comparison.pairs.p):,} differences in {shown.words}"
+    held = f"{beaten.sum():,} of the {len(comparison.judged):,} differences in {shown.words}"
     verb = "holds" if beaten.sum() == 1 else "hold"
     lead = ", among them" if len(clauses) > 3 else ""
     return [
@@ -187,9 +226,9 @@ def against_baseline(comparison: Comparison) -> list[str]:
     if comparison.baseline is None or not np.isfinite(comparison.baseline).all():
         return []
     methods = comparison.methods
-    ahead = [m.name for m, beats in zip(methods, comparison.beats_baseline, strict=True) if beats]
+    ahead: list[str] = [name_of(m) for m in methods if m.name in comparison.ahead]
     if len(methods) == 1:
-        outcome = f"{methods[0].name} is{' not' * (not ahead)}"
+        outcome = f"{name_of(methods[0])} is{' not' * (not ahead)}"
     elif len(ahead) in (0, len(methods)):
         outcome = f"{'every' if ahead else 'no'} method is"
     else:
@@ -199,29 +238,25 @@ def against_baseline(comparison: Comparison) -> list[str]:
 
 
 def _what_would_do(comparison: Comparison) -> list[str]:
-    design, runs, methods = comparison.design, comparison.runs, len(comparison.methods)
-    unit = design.unit
-    if comparison.methods[0].split != "folds":
-        return ["One official split is too few to tell: it takes at least 5 folds (split: folds)."]
-    too_few = f"{counted(runs, unit)} {'is' if runs == 1 else 'are'} too few to tell"
-    if runs < (fewest := significance.fewest_runs(methods, design)):
-        key = {"fold": f" (folds: {fewest})", "run": f" (repeats: {fewest})"}.get(unit, "")
+    design, runs, shown = comparison.design, comparison.runs, comparison.measure
+    open_ = [found for found in comparison.judged.values() if found.verdict == "undecided"]
+    if not open_:
+        return [f"They are all equivalent, within {shown.gap_text(comparison.margin)}."]
+    fewest = significance.fewest_runs(len(comparison.methods), design)
+    if design.unit != "fold" and runs < fewest:
+        key = f" (repeats: {fewest})" * (design.unit == "run")
         if runs < comparison.planned >= fewest:
             key = f", and the study plans {comparison.planned:,}"
+        too_few = f"{counted(runs, design.unit)} {'is' if runs == 1 else 'are'} too few to tell"
         return [f"{too_few}: it takes at least {fewest}{key}."]
-    widest = methods - 2  # the place of the pair that joins the best mean and the worst
-    gap, effect = comparison.pairs.difference[widest], comparison.pairs.effect[widest]
-    needed = significance.runs_needed(effect, methods, design)
-    if needed is not None:
-        needed = max(needed, runs + 1)
-        repeats = ceil(needed / comparison.methods[0].folds)
-        enough = f"{needed} problems" if unit == "problem" else counted(repeats, "repeat")
-        gap_text = comparison.measure.gap_text(gap)
-        return [f"{too_few} whether the widest gap ({gap_text}) is real: about {enough} would do."]
-    if unit == "fold" and (times := significance.data_needed(effect, methods, runs, design)) < 100:
-        return [
-            f"The data is too small to tell whether the widest gap "
-            f"({comparison.measure.gap_text(gap)}) is real: more repeats would only reuse it, but "
-            f"about {max(2, ceil(times))} times as many subjects would do."
-        ]
-    return ["The gaps are so small beside the spread that no practical number of repeats would do."]
+    return smallest_gap(open_, shown)
+
+
+def smallest_gap(undecided: Sequence[Contrast], shown: Measure) -> list[str]:
+    gaps = [found.detectable for found in undecided if np.isfinite(found.detectable)]
+    if not gaps or (shown.name in METRICS and np.median(gaps) >= 1):
+        return ["So few runs could not have found any gap: add folds or repeats."]
+    return [
+        "Undecided does not mean equal: the smallest gap that this study could have found, "
+        f"{POWER:.0%} of the time, is about {shown.gap_text(float(np.median(gaps)))}."
+    ]

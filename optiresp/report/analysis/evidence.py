@@ -16,6 +16,7 @@ from optiresp.report.analysis.measures import (
     measure,
     span,
 )
+from optiresp.report.analysis.names import name_of
 from optiresp.report.table import Cell, Number
 from optiresp.study.file.views import MEASURES, TIMES, View
 from optiresp.study.method import Method
@@ -67,6 +68,7 @@ class Evidence:
         self.synthetic = bool((results.data or {}).get("synthetic"))
         self.unit = results.study_kind.unit
         self._baselines: dict[tuple[Any, ...], Entry] = {}
+        self.bases: dict[tuple[Any, ...], Any] = {}  # differences.basis_of keeps its work here
 
     @cached_property
     def entries(self) -> dict[str, Entry]:
@@ -126,6 +128,14 @@ class Evidence:
     def _run_rows(self) -> dict[str, np.ndarray]:
         return _rows_by_method(self.results.runs)
 
+    @cached_property
+    def subject_numbers(self) -> pd.Series:
+        """For each prediction. An item whose subject is unknown has a number of its own."""
+        rows = self.results.predictions
+        subjects, known = pd.factorize(rows["subject"].where(rows["subject"] != ""), sort=True)
+        alone = len(known) + pd.factorize(rows["item"], sort=True)[0]
+        return pd.Series(np.where(subjects < 0, alone, subjects), rows.index)
+
     def predictions(self, method: Method) -> pd.DataFrame:
         return self.results.predictions.iloc[self._prediction_rows.get(method.name, _NO_ROWS)]
 
@@ -141,7 +151,7 @@ class Evidence:
 
     def baseline_predictions(self, method: Method) -> pd.DataFrame:
         """On the method's test rows, always the commonest training label, with no ranking."""
-        rows = self.predictions(method).merge(self.runs(method)[[*RUN, "majority"]], on=RUN)
+        rows = self.predictions(method).join(self.runs(method).set_index(RUN)["majority"], on=RUN)
         flat = {f"p_{name}": 1 / len(self.results.classes) for name in self.results.classes}
         return rows.assign(predicted=rows["majority"], **flat)
 
@@ -217,7 +227,7 @@ def _rows_by_method(frame: pd.DataFrame) -> dict[str, np.ndarray]:
 
 
 def label_of(method: Method) -> str:
-    return method.name + LEAKY * bool(method.leaks)
+    return name_of(method) + LEAKY * bool(method.leaks)
 
 
 def budget_of(methods: Iterable[Method]) -> str:
@@ -230,5 +240,5 @@ def leak_notes(methods: Iterable[Method]) -> list[str]:
     names: dict[str, list[str]] = {}
     for method in methods:
         if method.leaks:
-            names.setdefault(method.leaks, []).append(method.name)
+            names.setdefault(method.leaks, []).append(name_of(method))
     return [f"Leaky ({leak}): {listed(these, most=4)}." for leak, these in names.items()]

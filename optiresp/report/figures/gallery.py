@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import singledispatch
+from itertools import chain
 
 from optiresp.report.analysis.evidence import Evidence, leak_notes
 from optiresp.report.contents import BenchmarkContents, Contents
@@ -11,6 +12,7 @@ from optiresp.report.figures import searches as search_charts
 from optiresp.report.figures.benchmarks import benchmark_figures
 from optiresp.report.figures.chart import Chart
 from optiresp.report.figures.convergence import convergence_chart
+from optiresp.report.figures.forest import forest_chart
 from optiresp.report.figures.ranks import ranks_chart
 from optiresp.study.file.views import FigureSpec
 from optiresp.study.method import Method
@@ -30,7 +32,8 @@ _KINDS: dict[str, tuple[Callable[[Evidence, FigureSpec, list[Method]], Chart | N
 def charts(contents: Contents) -> Iterator[tuple[Chart, list[str]]]:
     """Each figure in turn, with the notes on any leaky methods in it. Call within chart_style."""
     taken = set()
-    for chart, methods in _charts(contents):
+    forest = [(forest_chart(family, "contrasts"), ()) for family in contents.contrasts[:1]]
+    for chart, methods in chain(_charts(contents), forest):
         if chart is not None and chart.name.lower() not in taken:
             taken.add(chart.name.lower())
             yield replace(chart, title=contents.titled(chart.title)), leak_notes(methods)

@@ -4,6 +4,7 @@ import numpy as np
 
 from optiresp.evaluation import significance
 from optiresp.report.analysis.comparison import AT_LEVEL, Comparison
+from optiresp.report.analysis.names import name_of
 from optiresp.report.figures.chart import COLOURS, GREY, SMALL, Chart, panels, short
 
 _MOST_METHODS = 14
@@ -36,13 +37,15 @@ def ranks_chart(comparison: Comparison, name: str) -> Chart | None:
         edge = 1 - 0.03 * (end - 1) if on_left else end + 0.03 * (end - 1)
         path = [ranks[method], ranks[method], edge], [0, row, row]
         axes.plot(*path, color=GREY, linewidth=0.8, clip_on=False)
-        text = f" {short(comparison.methods[method].name)} ({ranks[method]:.1f}) "
+        text = f" {short(name_of(comparison.methods[method]))} ({ranks[method]:.1f}) "
         axes.text(edge, row, text, ha="right" if on_left else "left", va="center")
     for row, ends in enumerate(bars):
         bar = ranks[order[list(ends)]], [0.5 + 0.45 * row] * 2
         axes.plot(*bar, color=COLOURS[0], linewidth=4, solid_capstyle="round", clip_on=False)
     critical = significance.critical_difference(count, comparison.runs, comparison.design)
-    if critical <= end - 1:
+    # Folds share their training rows, so Nemenyi's test says nothing of them.
+    independent = comparison.design.unit != "fold"
+    if independent and critical <= end - 1:
         row = top + left + 0.2
         axes.plot([1, 1 + critical], [row, row], "k|-", linewidth=1, clip_on=False)
         axes.text(1 + critical, row, "  CD", va="center", fontsize=SMALL)
@@ -52,12 +55,13 @@ def ranks_chart(comparison: Comparison, name: str) -> Chart | None:
     axes.xaxis.tick_top()
     axes.xaxis.set_label_position("top")
     axes.locator_params(axis="x", integer=True, nbins=12)
-    axes.set_xlabel(f"Mean rank (1 is the best); critical difference (CD) {critical:.1f}")
-    caption = (
-        f"Two methods that no bar joins differ {AT_LEVEL} by the pairwise tests. "
-        "The critical difference is the gap in mean rank that Nemenyi's coarser test would need."
-    )
+    gap = f"; critical difference (CD) {critical:.1f}" * independent
+    axes.set_xlabel(f"Mean rank (1 is the best){gap}")
+    caption = f"Two methods that no bar joins differ {AT_LEVEL} by the pairwise tests."
+    if independent:
+        caption += " The critical difference is the gap in mean rank that Nemenyi's test needs."
     if count > len(order):
         caption += f" The first {len(order)} of {count} methods are drawn."
-    by = "" if comparison.design.unit == "problem" else f": {comparison.measure.words}"
-    return Chart(name, f"Critical-difference diagram{by}", figure, caption)
+    by = "" if comparison.measure.name == "rank" else f": {comparison.measure.words}"
+    title = "Critical-difference diagram" if independent else "Mean ranks over the folds"
+    return Chart(name, title + by, figure, caption)

@@ -3,25 +3,35 @@
 import numpy as np
 
 from optiresp.evaluation import significance
+from optiresp.evaluation.contrasts import Contrast
+from optiresp.evaluation.metrics import METRICS
 from optiresp.report.analysis.comparison import CONFIDENCE, Comparison, verdict
 from optiresp.report.analysis.evidence import BASELINE
-from optiresp.report.analysis.measures import counted
+from optiresp.report.analysis.measures import Measure, counted
+from optiresp.report.analysis.names import name_of
 from optiresp.report.table import Cell, Number, Section, Table
 
 _MOST_METHODS = 14
+# Each design's test, and the effect size that `Comparison.pairs` gives.
 TESTS = {
-    "fold": ("paired t-test with Nadeau and Bengio's correction for overlapping training folds",
-             "Cohen's d"),
+    "fold": ("paired test that joins the variance over held-out subjects (Bayle et al., 2020) "
+             "with that between runs", "Cohen's d"),
     "run": ("Wilcoxon rank-sum test", "Cliff's delta"),
     "problem": ("Wilcoxon signed-rank test on each problem's ranks", "Rank-biserial r"),
 }  # fmt: skip
+
+
+def described(unit: str, shown: Measure) -> str:
+    """The test of this measure, over folds, runs or problems."""
+    plain = unit == "fold" and shown.name not in METRICS
+    return "paired t-test over folds" if plain else TESTS[unit][0]
 
 
 def ranks_table(comparison: Comparison, name: str, title: str, section: Section) -> Table:
     shown, design = comparison.measure, comparison.design
     ranks = significance.mean_ranks(comparison.merits)
     rows: list[list[Cell]] = [
-        [method.name, *map(shown.number, values), Number(rank, style=".2f"), int(beaten)]
+        [name_of(method), *map(shown.number, values), Number(rank, style=".2f"), int(beaten)]
         for method, *values, rank, beaten in zip(
             comparison.methods,
             comparison.means,
@@ -35,12 +45,11 @@ def ranks_table(comparison: Comparison, name: str, title: str, section: Section)
         rows.append([BASELINE, shown.number(comparison.baseline.mean()), "", "", "", ""])
     corrected = ", corrected for overlapping training folds" * (design.unit == "fold")
     notes = [f"Confidence intervals of the mean over {counted(comparison.runs, design.unit)}"]
-    notes[0] += f"{corrected}. Rank 1 is the best."
-    statistic, p = significance.friedman(comparison.merits, design)
-    if not np.isnan(p):
+    notes[0] += f"{corrected}. Two can overlap though their methods differ. Rank 1 is the best."
+    statistic, p = significance.friedman(comparison.merits)
+    if design.unit != "fold" and not np.isnan(p):
         notes.append(
-            f"Friedman's test{corrected}: chi-squared({len(ranks) - 1}) = {statistic:.2f}, "
-            f"p = {p:.2g}."
+            f"Friedman's test: chi-squared({len(ranks) - 1}) = {statistic:.2f}, p = {p:.2g}."
         )
     notes += [" ".join(verdict(comparison)), *comparison.left_out]
     header = ["Method", shown.heading, f"{CONFIDENCE} from", "to", "Mean rank", "Methods beaten"]
@@ -49,33 +58,41 @@ def ranks_table(comparison: Comparison, name: str, title: str, section: Section)
 
 
 def pairs_table(comparison: Comparison, name: str) -> Table | None:
-    pairs, shown = comparison.pairs, comparison.measure
-    if not len(pairs.p):
+    pairs, shown = comparison.judged, comparison.measure
+    if not pairs:
         return None
-    test, effect = TESTS[comparison.design.unit]
+    test = described(comparison.design.unit, shown)
     notes = [
-        f"The {test}, with Holm's correction for all {counted(len(pairs.p), 'pair')}. "
-        "A positive effect favours the first method."
+        f"The method's {shown.words} less the other's, by the {test}.",
+        verdict_note(shown, comparison.margin, f"all {counted(len(pairs), 'pair')}"),
     ]
-    places = np.arange(len(pairs.p))
     if len(comparison.methods) > _MOST_METHODS:
-        places = places[pairs.first == 0]
+        pairs = {ends: found for ends, found in pairs.items() if ends[0] == 0}
         notes.append("Only the pairs that include the best mean are listed.")
     if comparison.baseline is not None:
         score = shown.text(comparison.baseline.mean())
         notes.append(f"The majority-class baseline's {shown.words} is {score}.")
     rows: list[list[Cell]] = [
-        [
-            comparison.methods[pairs.first[place]].name,
-            comparison.methods[pairs.second[place]].name,
-            shown.number(shown.sign * pairs.difference[place], signed=True),
-            Number(pairs.effect[place], style=".2f"),
-            Number(pairs.p[place], style="#.2g"),
-            Number(pairs.adjusted[place], style="#.2g"),
-            "yes" if holds else "no",
-        ]
-        for place, holds in zip(places, pairs.holds[places], strict=True)
+        [*(name_of(comparison.methods[end]) for end in ends), *difference_cells(found, shown)]
+        for ends, found in pairs.items()
     ]
+    header = ["Method", "Against", *difference_header(shown)]
+    return Table(name, f"All pairs: {shown.words}", header, rows, notes, 2, "statistics")
+
+
+def difference_header(shown: Measure) -> list[str]:
     difference = "Difference (points)" if shown.unit == "%" else "Difference"
-    header = ["Method", "Against", difference, effect, "p", "Holm p", "Holds"]
-    return Table(name, f"Pairwise tests: {shown.words}", header, rows, notes, 2, "statistics")
+    return [difference, f"{CONFIDENCE} from", "to", "Holm p", "Verdict"]
+
+
+def difference_cells(found: Contrast, shown: Measure) -> list[Cell]:
+    ends = [shown.number(value, signed=True) for value in (found.difference, found.low, found.high)]
+    return [*ends, Number(found.p, style="#.2g"), found.verdict]
+
+
+def verdict_note(shown: Measure, margin: float, tests: str) -> str:
+    within = f" Equivalent: the interval lies within {shown.gap_text(margin)} of zero."
+    return (
+        f"Better or worse: p is at most {significance.LEVEL} after Holm's correction for {tests}. "
+        f"The intervals are not corrected.{within * bool(margin)}"
+    )

@@ -3,17 +3,22 @@
 import numpy as np
 
 from optiresp.report.analysis.comparison import Comparison, against_baseline, verdict
+from optiresp.report.analysis.contrasts import reference_names
 from optiresp.report.analysis.measures import counted, listed
+from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.sources import source_warning
+from optiresp.report.words.contrasts import fitness_verdicts, reach, scope, verdicts
+from optiresp.report.words.harm import harm
+from optiresp.study.method import Method
 
 
 def finding(contents: Contents) -> list[str]:
-    """Sentences, of which the first says which differences hold."""
+    """Sentences, of which the first gives the main verdict."""
     results, comparison = contents.results, contents.comparison
     if comparison is None:
         return [_why_no_comparison(contents)]
-    sentences = verdict(comparison) + _scope(contents, comparison)
+    sentences = _verdicts(contents, comparison) + harm(contents)
     sentences += _shortcuts(contents) + against_baseline(comparison)
     if contents.sources:
         sentences += source_warning(contents.sources)
@@ -26,21 +31,53 @@ def finding(contents: Contents) -> list[str]:
     return sentences
 
 
-def _scope(contents: Contents, comparison: Comparison) -> list[str]:
-    compared = [method.name for method in comparison.methods]
-    sound = contents.evidence.started(m for m in contents.results.methods if not m.leaks)
-    others = [method.name for method in sound if method.name not in compared]
+def _verdicts(contents: Contents, comparison: Comparison) -> list[str]:
+    """The contrasts if the study has references; or else those of all pairs."""
+    if not contents.contrasts:
+        sentences = verdict(comparison) + _covered(contents, comparison.methods)
+        if len(comparison.methods) > 1:
+            sentences.append(scope(comparison.design.unit, comparison.planned))
+        return sentences + _no_reference(contents)
+    family = contents.contrasts[0]
+    sentences = verdicts(family) + reach(family)
+    if comparison.beats.sum(axis=1).max() == len(comparison.methods) - 1 > 1:
+        sentences += verdict(comparison)
+    sentences += _covered(contents, [*family.references, *(row.method for row in family.rows)])
+    sentences.append(scope(family.unit, family.runs))
+    if contents.fitness_contrasts:
+        sentences += fitness_verdicts(contents.fitness_contrasts)
+    return sentences + _no_reference(contents)
+
+
+def _no_reference(contents: Contents) -> list[str]:
+    results = contents.results
+    used = {method.name for family in contents.contrasts for method in family.references}
+    unused = [name for name in results.settings.get("against") or [] if name not in used]
+    if unused and results.complete:
+        return [
+            f"Nothing is set against {listed(unused)}: a reference must be leak-free, have scores, "
+            "and share its splits with another method."
+        ]
+    if reference_names(results) or sum(not method.leaks for method in results.methods) < 2:
+        return []
+    return ["The study has no reference, so no contrasts: name one with against."]
+
+
+def _covered(contents: Contents, methods: list[Method]) -> list[str]:
+    compared: list[str] = list(dict.fromkeys(map(name_of, methods)))
+    started = contents.evidence.started(m for m in contents.results.methods if not m.leaks)
+    others: list[str] = [name_of(method) for method in started if method.name not in compared]
     if len(others) > len(compared):
-        return [f"Of {len(sound):,} methods, this covers {listed(compared, most=3)}."]
+        return [f"Of {len(started):,} methods, this covers {listed(compared, most=3)}."]
     return [f"This leaves out {listed(others, most=4)}."] * bool(others)
 
 
 def _shortcuts(contents: Contents) -> list[str]:
     entries, shown = contents.evidence.entries, contents.headline[1]
     if contents.audit:
-        sound, twins = contents.audit
+        plain, twins = contents.audit
         gains = {
-            m.name: entries[m.name].mean(shown) - entries[sound.name].mean(shown) for m in twins
+            m.name: entries[m.name].mean(shown) - entries[plain.name].mean(shown) for m in twins
         }
         told = [
             f"{shown.number(gain, signed=True)} ({name})"
@@ -63,7 +100,7 @@ def _why_no_comparison(contents: Contents) -> str:
             "new subjects, and none is compared."
         )
     if not evidence.started(method for method in methods if not method.leaks):
-        of = " of a sound method" * bool(len(contents.results.runs))
+        of = " of a leak-free method" * bool(len(contents.results.runs))
         return f"No {evidence.unit}{of} has finished yet, so there is nothing to compare."
     words = contents.headline[1].words
     return f"The methods share no {evidence.unit} in which {words} is defined."

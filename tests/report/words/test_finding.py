@@ -19,7 +19,7 @@ def test_a_clear_winner_is_named_in_the_first_sentence(tmp_path):
     first = finding(Contents(results))[0]
     assert first.endswith("over 5 folds, tpe beats all 2 other methods at the 5% level.")
     pairs = cells(table(results, "comparison-pairs"))
-    assert {pair for pair, row in pairs.items() if row["Holds"] == "yes"} == {
+    assert {pair for pair, row in pairs.items() if row["Verdict"] == "better"} == {
         ("tpe", "mcmbo"),
         ("tpe", "random"),
     }

@@ -1,0 +1,109 @@
+"""Contrasts in plain words: the verdicts, what they cover, and how they were reached."""
+
+import numpy as np
+
+from optiresp.evaluation.held_out import ASSUMED_LUCK
+from optiresp.evaluation.significance import LEVEL
+from optiresp.report.analysis.comparison import CONFIDENCE, smallest_gap
+from optiresp.report.analysis.contrasts import Contrasts, Row
+from optiresp.report.analysis.measures import counted, listed
+from optiresp.report.analysis.names import name_of
+from optiresp.report.contents import Contents
+from optiresp.report.tables.contrasts import tested_by
+
+
+def verdicts(family: Contrasts, *, numbers: bool = True) -> list[str]:
+    """A sentence for each reference."""
+    sentences = []
+    for reference in family.references:
+        rows = family.against(reference)
+        # Two references are set against each other once.
+        told = family.references[: family.references.index(reference)]
+        if rows := [row for row in rows if row.method not in told]:
+            lead = f"in {family.measure.words} against" if not sentences else "against"
+            clauses = _clauses(family, rows, numbers)
+            sentences.append(f"{lead[0].upper()}{lead[1:]} {name_of(reference)}, {clauses}.")
+    return sentences
+
+
+def _clauses(family: Contrasts, rows: list[Row], numbers: bool) -> str:
+    within = f"equivalent (within {family.measure.gap_text(family.margin)})"
+    words = {"better": "better", "worse": "worse", "equivalent": within, "undecided": "undecided"}
+    if len(rows) == 1:
+        figures = f": {difference_text(family, rows[0])}" * numbers
+        return f"{name_of(rows[0].method)} is {words[rows[0].found.verdict]}{figures}"
+    clauses = []
+    for verdict, word in words.items():
+        names: list[str] = [name_of(row.method) for row in rows if row.found.verdict == verdict]
+        if len(names) == len(rows) > 2:
+            clauses.append(f"all {len(rows)} methods are {word}")
+        elif names:
+            clauses.append(f"{listed(names, most=4)} {'is' if len(names) == 1 else 'are'} {word}")
+    best = f"; the best mean is {name_of(rows[0].method)}'s, at "
+    return "; ".join(clauses) + (best + difference_text(family, rows[0])) * numbers
+
+
+def difference_text(family: Contrasts, row: Row) -> str:
+    found, shown = row.found, family.measure
+    gap, low, high = (
+        shown.number(value, signed=True) for value in (found.difference, found.low, found.high)
+    )
+    interval = f" ({CONFIDENCE} interval {low} to {high})" * bool(np.isfinite(found.low))
+    return f"{gap}{' points' * (shown.unit == '%')}{interval}"
+
+
+def reach(family: Contrasts) -> list[str]:
+    """What an undecided contrast leaves open."""
+    open_ = [row.found for row in family.rows if row.found.verdict == "undecided"]
+    if not open_:
+        return []
+    if family.unit == "run" and family.runs < (fewest := family.fewest_runs):
+        too_few = f"{counted(family.runs, 'run')} {'is' if family.runs == 1 else 'are'} too few"
+        return [f"{too_few} to tell: it takes at least {fewest} (repeats: {fewest})."]
+    return smallest_gap(open_, family.measure)
+
+
+def scope(unit: str, runs: int) -> str:
+    """What a claim covers, when it rests on this many of this unit."""
+    if unit == "data set":
+        return "These verdicts are about the methods, on other data sets like these."
+    if unit == "problem":
+        return "These verdicts are about other problems like these."
+    if unit == "run":
+        return "These verdicts are about this objective, under other seeds."
+    if runs > 1:
+        return (
+            "These verdicts are about models fitted to this data, under any seed, on new subjects "
+            "of the same kind. A claim about the methods on other data takes several data sets."
+        )
+    return (
+        "These verdicts are about these fitted models, on new subjects of the same kind. One run "
+        f"cannot show the luck of the seed, so the tests allow {ASSUMED_LUCK} for it; repeats: 5 "
+        "would measure it."
+    )
+
+
+def fitness_verdicts(family: Contrasts) -> list[str]:
+    first, *rest = verdicts(family, numbers=False)
+    lead = "In the searches' own fitness, which says nothing of new subjects, against"
+    return [lead + first.partition(" against")[2], *rest]
+
+
+def how_contrasted(contents: Contents) -> list[str]:
+    """For the methods paragraph."""
+    if not contents.contrasts:
+        return []
+    family = contents.contrasts[0]
+    references = listed([name_of(method) for method in family.references])
+    sentences = [
+        f"Each method's {family.measure.words} was set against that of {references} by "
+        f"{tested_by(family)}.",
+        f"A method was called better or worse at the {LEVEL:.0%} level, after Holm's correction "
+        f"for {counted(family.tests, 'contrast')}",
+    ]
+    if family.margin:
+        sentences[1] += (
+            f", and equivalent if its uncorrected {CONFIDENCE} interval lay within "
+            f"{family.measure.gap_text(family.margin)} of zero"
+        )
+    return [sentences[0], sentences[1] + "."]
