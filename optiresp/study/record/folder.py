@@ -16,7 +16,7 @@ TRACES = "traces.json"
 _LOCK = ".lock"
 # The journal is first: whatever is left after an interrupted move is then seen to be no study.
 _OURS = (
-    *(JOURNAL, "trials.csv", "predictions.csv", "summary.csv", "contrasts.csv", "report.html"),
+    *(JOURNAL, "trials.csv", "predictions.csv", "summary.csv", "report.html"),
     *("contrasts.csv", TRACES, SETS, TEST_ON),
     *("tables", "figures", "model", "data.json", "study.yaml"),
 )

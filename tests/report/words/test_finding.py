@@ -17,7 +17,8 @@ def said(results):
 def test_a_clear_winner_is_named_in_the_first_sentence(tmp_path):
     results = classifier_results(tmp_path, skill={"tpe": 4}, items=600, synthetic=False)
     first = finding(Contents(results))[0]
-    assert first.endswith("over 5 folds, tpe beats all 2 other methods at the 5% level.")
+    assert first.startswith("In accuracy against Random, TPE is better; MCMBO is undecided;")
+    assert "over 5 folds, TPE beats all 2 other methods at the 5% level." in said(results)
     pairs = cells(table(results, "comparison-pairs"))
     assert {pair for pair, row in pairs.items() if row["Verdict"] == "better"} == {
         ("tpe", "mcmbo"),
@@ -51,21 +52,41 @@ def test_too_few_repeats_are_said_to_be_so_and_the_number_given_does(tmp_path):
     assert "a beats all 2 other methods" in study(5)
 
 
-def test_too_few_folds_are_said_to_be_so(tmp_path):
-    text = said(classifier_results(tmp_path, [tuned(name, folds=3) for name in "ab"]))
-    assert "3 folds are too few to tell: it takes at least 5 (folds: 5)." in text
+def test_an_undecided_study_gives_the_gap_that_it_could_have_found(tmp_path):
+    def gap(items):
+        text = said(classifier_results(tmp_path, items=items))
+        return float(
+            re.search(r"could have found, 80% of the time, is about (\S+) points", text)[1]
+        )
+
+    assert 2 < gap(120) / gap(1920) < 8  # sixteen times the subjects: about a quarter
 
 
-def test_a_gap_that_repeats_cannot_settle_asks_for_more_subjects(tmp_path):
-    text = said(classifier_results(tmp_path, "ab", skill={"b": 1.4}, repeats=4))
-    assert re.search(r"more repeats would only reuse it, but about \d+ times as many subj", text)
-
-
-def test_repeats_of_an_official_split_are_one_test_set(tmp_path):
+@pytest.mark.parametrize(
+    ("repeats", "covered"), [(1, "these fitted models"), (4, "models fitted to this data")]
+)
+def test_an_official_split_is_tested_and_says_what_the_claim_covers(tmp_path, repeats, covered):
     methods = [untuned(name, folds=1, train_share=0.6, split="official") for name in "ab"]
-    text = said(classifier_results(tmp_path, methods, skill={"b": 4}, repeats=10))
-    assert "no difference in accuracy" in text
-    assert "One official split is too few to tell" in text
+    text = said(classifier_results(tmp_path, methods, skill={"b": 4}, repeats=repeats))
+    assert "b beats a" in text
+    assert f"These verdicts are about {covered}" in text
+
+
+def test_a_winner_that_names_one_class_is_reported_with_the_remedy(tmp_path):
+    results = classifier_results(tmp_path)
+    assert "one class" not in said(results)
+    rows = results.predictions
+    rows.loc[(rows.method == "tpe") & (rows.fold < 2), "predicted"] = "healthy"
+    assert re.search(r"TPE named one class .* \(2 times\).*threshold: balanced", said(results))
+
+
+@pytest.mark.parametrize("plain", ["untuned", "defaults"])
+def test_a_winner_that_loses_to_the_untuned_model_is_reported_with_the_remedy(tmp_path, plain):
+    methods, skill = ["tpe", "mcmbo", untuned(plain)], {"tpe": 0, "mcmbo": 4}
+    text = said(classifier_results(tmp_path, methods, skill=skill, items=600, against=[plain]))
+    assert re.search(
+        r"\. TPE scored worse than the untuned model, by more than luck.*careful", text
+    )
 
 
 def test_leaky_methods_and_other_splits_take_no_part(tmp_path):
@@ -91,7 +112,7 @@ def test_an_unfinished_study_compares_only_the_folds_that_are_shared(tmp_path):
     assert said(unfinished(results, 0)).startswith("No fold has finished yet")
     text = said(unfinished(results, 7))
     assert text.startswith("On synthetic data so far, no difference")
-    assert "2 folds are too few to tell: it takes at least 5, and the study plans 5." in text
+    assert "over 2 folds" in text
 
 
 def test_the_methods_paragraph_states_protocol_seed_and_versions(tmp_path):
