@@ -84,7 +84,11 @@ def pareto_front(values: Any, directions: str | Sequence[str]) -> np.ndarray:
 class Result:
     """What a search found. `optimise` and `Search.result` make it.
 
-    Attributes:
+    Args:
+        space: the variables searched.
+        signs: 1 for each objective that was minimised, and -1 for each that was maximised.
+        trials: every trial proposed.
+        best: the best of them, if any is complete.
         stopped: "budget", "patience" or "time_limit"; None if the search could go on.
         diagnostics: series that the algorithm recorded, such as MCMBO's K.
 
