@@ -12,6 +12,8 @@ from optiresp.data.audio import AudioError
 from optiresp.data.sheets.cells import spelling
 from optiresp.data.tree import File, Tree
 
+_DEEPEST = 64  # folders of a path that are compared
+
 
 class Locator:
     """Paths are relative to the manifest's folder, or absolute."""
@@ -65,12 +67,13 @@ class _Index:
 
 
 def _endings(name: str) -> Iterator[str]:
-    return (name[slash.end() :] for slash in re.finditer("/", name))
+    parts = name.split("/")[-_DEEPEST:]
+    return ("/".join(parts[first:]) for first in range(1, len(parts)))
 
 
 def _without_zeros(name: str) -> str:
     """`1` for `001` and `1.0`, and `a/1.wav` for `a/001.wav`."""
-    return re.sub(r"(?<![^/])0+(?=\d+(\.\w+)?(/|$))", "", spelling(name))
+    return re.sub(r"(?<![^/])0{1,20}(?=\d{1,20}(\.\w+)?(/|$))", "", spelling(name))
 
 
 def written(cell: str) -> str:

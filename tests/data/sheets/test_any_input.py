@@ -97,3 +97,11 @@ def try_one(folder, seed):
 def test_random_sheets_load_or_are_refused(tmp_path):
     wavs(tmp_path, "1.wav", "a.wav")
     assert 10 < sum(bool(try_one(tmp_path, seed)) for seed in range(80)) < 70
+
+
+@pytest.mark.parametrize("cell", ["0" * 100_000 + "x", "a/" * 50_000, "(" * 100_000], ids="0/(")
+def test_a_very_long_cell_is_refused(tmp_path, cell):
+    for text in (f"file,label\n{cell},a", f"label,x\na,{cell}"):
+        (tmp_path / "t.csv").write_text(text)
+        with pytest.raises(InputError):
+            load(tmp_path / "t.csv")
