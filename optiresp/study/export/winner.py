@@ -136,6 +136,12 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
     run = session.journal.runs[RunKey(method.name, chosen["repeat"], chosen["fold"])]
     assert run.result is not None and results.data is not None
     kept = {key: value for key, value in asdict(method).items() if key in _METHOD_KEYS}
+    inputs = session.prepared.plan.inputs[method.name]
+    # A set that reads pretrained weights says which, so that the export refuses any others.
+    kept["features"] = [
+        part | getattr(features, "pinned", dict)()
+        for part, features in zip(method.features, inputs.sets, strict=True)
+    ]
     return dict(
         plain(
             {
@@ -146,8 +152,8 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
                 "members": run.result["members"],
                 "classes": results.classes,
                 "data": {key: results.data[key] for key in _DATA_KEYS},
-                "ready_columns": session.prepared.plan.inputs[method.name].ready,
-                "flat": session.prepared.plan.inputs[method.name].flat,
+                "ready_columns": inputs.ready,
+                "flat": inputs.flat,
                 "notice": "A research tool, not a medical device.",
             }
         )

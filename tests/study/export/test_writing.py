@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 
@@ -13,7 +14,8 @@ import numpy as np
 import pytest
 
 from optiresp import load_model
-from optiresp.errors import OptirespWarning
+from optiresp.errors import InputError, OptirespWarning
+from optiresp.pretrained import locate
 from optiresp.study.export import fit_and_dump
 from optiresp.study.export.needs import Needs
 from optiresp.study.fitting.scoring import Training
@@ -167,3 +169,22 @@ def test_after_a_failure_an_earlier_winner_is_kept_but_does_not_pass_for_this_on
     Path("results/s/model/model.json").write_text("{}")
     assert run(study).status == 0
     assert [path.name for path in Path("results/s").glob("*model*")] == ["model-earlier"]
+
+
+def test_it_refuses_other_weights_for_whisper_than_it_was_fitted_with(run):
+    try:
+        weights = shutil.copy(locate("openai/whisper-tiny", network="", remedy=""), "w.safetensors")
+    except InputError as error:
+        pytest.skip(str(error))
+    write_recordings("project/sounds", each=3)
+    features = f"{{name: whisper, seconds: 0.2, weights: {weights}}}"
+    assert (
+        run(f"data: sounds\nfeatures: {features}\nmodel: naive-bayes\noptimisers: []").status == 0
+    )
+    model = load_model("results/s")
+    (stored,) = model.description["method"]["features"]
+    assert stored["digest"] == sha256(Path(weights).read_bytes()).hexdigest()
+    assert "safetensors==" in Path("results/s/model/requirements.txt").read_text()
+    Path(weights).write_bytes(b"other weights")
+    with pytest.raises(InputError, match=stored["digest"]):
+        model.predict("project/sounds")
