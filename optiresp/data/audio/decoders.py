@@ -27,7 +27,7 @@ def with_libsndfile(file: BinaryIO) -> tuple[np.ndarray, int] | None:
     soundfile = library("soundfile")
     file.seek(0)
     try:
-        sound = soundfile.SoundFile(getattr(file, "name", file))
+        sound = soundfile.SoundFile(getattr(file, "name", None) or _Unnamed(file))
     except (soundfile.SoundFileError, UnicodeError):
         return None
     with sound:
@@ -68,7 +68,10 @@ def _frames(file: BinaryIO) -> Iterator[Any]:
 
 
 class _Unnamed:
-    """A file without its name, so that the extension cannot sway FFmpeg's choice of format."""
+    """A file without its name, so that the extension cannot sway FFmpeg's choice of format.
+
+    An impossible seek fails as it would in C, where an exception would only be printed.
+    """
 
     def __init__(self, file: BinaryIO) -> None:
         self.read, self.tell, self._seek = file.read, file.tell, file.seek
@@ -76,7 +79,7 @@ class _Unnamed:
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         try:
             return self._seek(offset, whence)
-        except (OSError, ValueError):
+        except (OSError, ValueError, OverflowError):
             return -1
 
 
