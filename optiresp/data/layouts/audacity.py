@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
-from optiresp.data.dataset import Clip, Item, excerpt_name
+from optiresp.data.items import Clip, Item, excerpt_name
 from optiresp.data.layouts import manifest
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.options import SUBJECT
