@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from optiresp.study.record.results import Results
 
 app = typer.Typer(
-    help="Compare optimisers, features and classifiers of respiratory sounds, by a sound protocol.",
+    help="Compare optimisers, features and classifiers of respiratory sounds, with no leaks.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -85,13 +85,12 @@ def run(
         quick=quick,
         fresh=fresh,
     )
-    _print_results(results)
+    next_steps = []
     if results.data and results.data["synthetic"]:
         real = "covid19-cough" if "cough" in results.data["name"] else "PATH"
-        print(
-            "\nThe data is synthetic, so these scores say nothing about real sounds. For real data:"
-            f"\n  optiresp run {shlex.quote(study)} --data {real} --out results/{results.name}-real"
-        )
+        flags = shlex.join(["--data", real, "--out", f"results/{results.name}-real"])
+        next_steps.append(f"For real data: optiresp run {shlex.quote(study)} {flags}")
+    _print_results(results, *next_steps)
 
 
 @app.command()
@@ -145,9 +144,8 @@ def report(folder: Folder) -> None:
     from optiresp.study.progress import showing_progress
     from optiresp.workflow import rebuild_report
 
-    with showing_progress() as progress:
+    with showing_progress():
         results = rebuild_report(folder)
-        progress.say(f"The report is {folder / 'report.html'}")
     _print_results(results)
 
 
@@ -231,10 +229,10 @@ def _width() -> int:
     return shutil.get_terminal_size((160, 24)).columns
 
 
-def _print_results(results: "Results") -> None:
-    from optiresp.report import console_text
+def _print_results(results: "Results", *next_steps: str) -> None:
+    from optiresp.report.rendering.console import WIDTH, ending
 
-    print(console_text(results, _width()))
+    print(ending(results, min(max(_width(), 60), WIDTH), next_steps=next_steps))
 
 
 def _options_by_part(settings: list[str] | None, *parts: str) -> dict[str, dict[str, Any]]:

@@ -22,6 +22,7 @@ from optiresp.study.method import Method
         ("choa-2", "choa", ["choa-2"], "ChOA-2"),
         ("tpe boosting", "tpe", ["tpe"], "TPE boosting"),
         ("svm mfcc+lpcc 10", None, ["svm", "mfcc+lpcc", "10"], "SVM MFCC+LPCC 10"),
+        ("svm, 5 folds", None, ["5"], "SVM, 5 folds"),
         ("my mcmbo", "mcmbo", ["my mcmbo"], "my mcmbo"),
         ("svm, as before", None, [], "svm, as before"),
         ("de", "pso", ["de"], "de"),

@@ -47,14 +47,15 @@ def part_name(name: str) -> Name:
 
 
 def name_of(method: Method) -> Name:
-    """The method's name, in which those of its parts are proper. The user's words stay as typed."""
+    """With its parts' names proper, if it is made of those or by `each`; or else as typed."""
     if method.search_of and method.name.startswith(method.search_of):
         return _after_its_search(method, method.search_of)
     labels = {label: axis_name(method, label).shown for label in map(str, method.axes.values())}
     pieces = _own_parts(method) | labels
     rest = _replaced(method.name, dict.fromkeys(pieces, ""))
-    # Among words of the user's own, only what `each` filled in is ours to change.
-    return Name(method.name, _replaced(method.name, labels if rest.strip(" ,+-") else pieces))
+    filled_in = _replaced(method.name, dict.fromkeys(labels, "")) != method.name
+    typed = rest.strip(" ,+-") and not filled_in
+    return Name(method.name, method.name if typed else _replaced(method.name, pieces))
 
 
 def axis_name(method: Method, label: str) -> Name:

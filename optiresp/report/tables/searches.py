@@ -66,13 +66,7 @@ def fitness_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) ->
 
 def best_settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
     """Without data there is nothing to overfit, so each method's best run is worth showing."""
-    best = {}
-    for method in methods:
-        runs = evidence.runs(method)
-        merits = measure("best_value", method).sign * runs["best_value"].to_numpy(dtype=float)
-        if not np.isnan(merits).all():
-            best[label_of(method)] = runs.iloc[np.nanargmax(merits)]
-    if not best:
+    if not (best := _best_runs(evidence, methods)):
         return None
     names = dict.fromkeys(name for run in best.values() for name in run["params"])
     rows: list[list[Cell]] = [
@@ -81,6 +75,27 @@ def best_settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table 
     ]
     notes = ["Each method's best trial, over all repeats. trials.csv has the full precision."]
     return Table("settings", "Best settings", ["Method", "Value", *names], rows, notes)
+
+
+def best_trial_words(evidence: Evidence) -> list[str]:
+    """A sentence on the best trial of all, in a study of one objective."""
+    best = _best_runs(evidence, evidence.methods)
+    if not best or len(evidence.methods[0].directions) > 1:
+        return []
+    sign = measure("best_value", evidence.methods[0]).sign
+    run = max(best.values(), key=lambda run: sign * run["best_value"])
+    value = Number(float(run["best_value"]))
+    return [f"The best trial, of {run['method']}, gave {value} at {_settings(run['params'])}"]
+
+
+def _best_runs(evidence: Evidence, methods: Sequence[Method]) -> dict[str, pd.Series]:
+    best = {}
+    for method in methods:
+        runs = evidence.runs(method)
+        merits = measure("best_value", method).sign * runs["best_value"].to_numpy(dtype=float)
+        if not np.isnan(merits).all():
+            best[label_of(method)] = runs.iloc[np.nanargmax(merits)]
+    return best
 
 
 def settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:

@@ -7,7 +7,8 @@ from optiresp.report.analysis.evidence import budget_of, leak_notes
 from optiresp.report.analysis.measures import counted, fitness_words, listed, measure
 from optiresp.report.analysis.names import name_of, part_name
 from optiresp.report.contents import Contents
-from optiresp.report.tables.comparisons import TESTS
+from optiresp.report.tables.comparisons import described
+from optiresp.report.words.contrasts import how_contrasted
 from optiresp.report.words.omissions import left_out
 from optiresp.report.words.parts import part_words, space_words, suite_words
 from optiresp.study.method import Method
@@ -67,19 +68,32 @@ def _problems(results: Results) -> list[str]:
 
 
 def _data(results: Results) -> list[str]:
-    data, methods = results.data or {}, results.methods
+    return _size(results) + _splits(results)
+
+
+def _size(results: Results) -> list[str]:
+    data = results.data or {}
     classes = listed([f"{count:,} {name}" for name, count in data["classes"].items()], most=12)
-    known = bool(len(results.items)) and (results.items["subject"] != "").any()
-    subjects = f" from {counted(data['subjects'], 'subject')}" if known else ""
-    sentences = [
+    subjects = f" from {counted(data['subjects'], 'subject')}" if _knows_subjects(results) else ""
+    return [
         f"The {'synthetic ' * bool(data.get('synthetic'))}data set {data.get('name', '')} (digest "
         f"{data.get('digest', '')[:12]}) gave {counted(data['items'], 'item')}{subjects}: "
         f"{classes}.",
         *left_out(results),
     ]
+
+
+def _knows_subjects(results: Results) -> bool:
+    return bool((results.data or {}).get("subjects") and (results.items["subject"] != "").any())
+
+
+def _splits(results: Results) -> list[str]:
+    methods, known = results.methods, _knows_subjects(results)
+    if trained_on := (results.data or {}).get("trained_on"):
+        return [f"Methods were tuned and fitted on all of {trained_on}, and scored on this set."]
     ways = listed(_distinct(map(_splitting, methods)), most=4)
     repeated = f", repeated {results.repeats} times" * (results.repeats > 1)
-    sentences.append(f"Methods were scored on {ways}{repeated}.")
+    sentences = [f"Methods were scored on {ways}{repeated}."]
     leak_free = [method for method in methods if not method.leaks]
     if any(method.split != "official" for method in leak_free):
         kept = "each subject's items and any near-copies" if known else "near-copies"
@@ -89,6 +103,11 @@ def _data(results: Results) -> list[str]:
             f"Splits kept {kept} on one side{f', except {listed(unless)}' * bool(unless)}."
             + " Subjects are unknown, so one person's items may lie on both sides." * (not known)
         )
+    for name, other in results.tested_on.items():
+        sentences.append(
+            f"Each method was also tuned and fitted on all of it, and scored on {name}."
+        )
+        sentences += _size(other)
     return sentences
 
 
@@ -194,7 +213,13 @@ def _choosing(method: Method) -> str:
 
 
 def _statistics(contents: Contents) -> list[str]:
-    if contents.comparison and len(contents.comparison.methods) > 1:
-        test = TESTS[contents.comparison.design.unit][0]
-        return [f"All pairs were compared by the {test}, {AT_LEVEL} after Holm's correction."]
-    return []
+    sentences, comparison = how_contrasted(contents), contents.comparison
+    if comparison and len(comparison.methods) > 1 + bool(sentences):
+        test = described(comparison.design.unit, comparison.measure)
+        if any(test in sentence for sentence in sentences):
+            test = "same test"
+        sentences.append(
+            f"Every pair among {counted(len(comparison.methods), 'method')} was compared by the "
+            f"{test}, {AT_LEVEL} after Holm's correction."
+        )
+    return [s.replace("Holm's", "Holm's (1979)") for s in sentences[:2]] + sentences[2:]

@@ -16,9 +16,16 @@ _LONGEST_REASON = 120
 
 
 def left_out(results: Results) -> list[str]:
-    """A sentence on the recordings, rows, columns and worksheets; none if all took part."""
-    lines = left_out_lines(results.data) if results.data else []
-    return [f"Left out: {'; '.join(lines)}."] * bool(lines)
+    """Sentences on the recordings, rows, columns and worksheets; none if all took part."""
+    if results.sets:
+        by_set = {name: left_out_lines(part.data or {}) for name, part in results.sets.items()}
+        counts = [
+            f"{listed([line.partition(':')[0] for line in lines])} of {name}"
+            for name, lines in by_set.items()
+            if lines
+        ]
+        return [f"Left out: {'; '.join(counts)}. Each set's report says why."] * bool(counts)
+    return [f"Left out {line}." for line in left_out_lines(results.data or {})]
 
 
 def failed_trials(results: Results, *, proper: bool = True) -> list[str]:
