@@ -5,8 +5,11 @@ import shutil
 import pytest
 
 from optiresp.report import write_report
+from optiresp.report.contents import Contents
+from optiresp.report.rendering.page import Picture, render_page
+from optiresp.report.table import Number, Table
 from tests.report.reading import HOSTILE
-from tests.sample_results import classifier_results
+from tests.sample_results import classifier_results, objective_results
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on PATH")
@@ -71,9 +74,29 @@ def test_hostile_labels_stay_text(opened):
 
 def test_the_files_left_out_open_on_a_click(opened):
     page, _ = opened
-    assert not page.get_by_text("every sample is zero").is_visible()
+    assert "Left out 1 row: every sample is zero" in page.inner_text("#notices")
+    assert "15 of 180 trials failed" in page.inner_text("#notices")
+    assert not page.get_by_text("silent.wav").is_visible()
     page.get_by_text("Left out: 1").click()
-    assert page.get_by_text("every sample is zero").is_visible()
+    assert page.get_by_text("silent.wav").is_visible()
+
+
+def test_the_contrasts_open_the_page_and_no_table_is_cut_off(opened, tmp_path):
+    names = [f"optimiser-number-{n}" for n in range(16)]
+    rows = [[label, *[Number(-0.845, 0.021, ".3f")] * 16] for label in ("AUC", "x" * 300)]
+    tables = [
+        Table("t", "T", ["Metric", *names[:n]], [r[: n + 1] for r in rows]) for n in (6, 10, 16)
+    ]
+    pictures = [Picture(name, name, "", 6, b"") for name in ("roc", "contrasts")]
+    page = opened[0].context.browser.new_page(offline=True, viewport={"width": 1280, "height": 800})
+    page.set_content(render_page(Contents(objective_results(tmp_path)), tables, pictures))
+    assert page.locator("main > section:first-child img").get_attribute("alt") == "contrasts"
+    assert page.locator("img").count() == 2
+    assert page.inner_text("#tables").count("-0.845") == 2 * (6 + 10 + 16)
+    spare = page.eval_on_selector_all(
+        ".scroll", "all => all.map(d => d.scrollWidth - d.clientWidth)"
+    )
+    assert set(spare) == {0}
 
 
 def test_a_phone_does_not_scroll_sideways(opened):

@@ -1,0 +1,50 @@
+"""The methods section says what was done, and cites only what was used."""
+
+from dataclasses import replace
+
+from optiresp.report.contents import Contents
+from optiresp.report.words.methods import methods_paragraph
+from optiresp.report.words.parts import part_words, space_words
+from tests.sample_results import SPACE, benchmark_results, classifier_results, tuned, untuned
+
+
+def test_settings_ranges_and_references_are_those_of_the_study(tmp_path):
+    methods = [
+        tuned("mcmbo", folds=2, ensemble=10, validation=3),
+        tuned("de", folds=2, optimiser={"name": "de", "weight": 0.7}, evaluations=5),
+        untuned("untuned", folds=2, model={"name": "svm", "C": 2.0}),
+    ]
+    text = methods_paragraph(Contents(classifier_results(tmp_path, methods, margin=0.03)))
+    for fact in (
+        "MCMBO (Awais et al. 2023)", "DE (Storn and Price 1997; weight 0.7, crossover 0.9)",
+        "SVM (C 2)", "For DE, each search had 5 evaluations", space_words(SPACE),
+        "For MCMBO, candidates were scored on 3 inner folds", "the 10 best were refitted",
+        "against that of untuned", "within 3.0 points", "Left out 1 row",
+    ):  # fmt: skip
+        assert fact in text
+    assert not any(unused in text for unused in ("Dehghani", "Chawla", "calibrated"))
+
+
+def test_every_kind_of_variable_has_its_range():
+    gamma = {"type": "float", "low": 0, "high": 1, "step": 0.25, "when": {"kind": ["dnn"]}}
+    assert space_words(SPACE | {"gamma": gamma, "width": SPACE["units"]}) == (
+        "rate from 0.0001 to 0.1 on a log scale; units and width from 5 to 255; "
+        "kind among lstm and dnn; weights (2 values) from 0.01 to 0.99; "
+        "gamma from 0 to 1 in steps of 0.25 when kind is dnn"
+    )
+
+
+def test_the_users_own_part_is_named_without_its_path_and_is_not_loaded():
+    assert part_words({"name": "/home/me/gone.py:Wolf", "pack": 3}) == "Wolf (pack 3)"
+
+
+def test_sources_other_data_and_problems_are_told_for_what_they_are(tmp_path):
+    results = classifier_results(tmp_path, [untuned("svm", folds=3, split="sources")])
+    other = replace(results, data=results.data | {"name": "ward", "trained_on": "clinic"})
+    text = methods_paragraph(Contents(replace(results, tested_on={"ward": other})))
+    assert "each of the 3 sources in turn" in text
+    assert "scored on ward" in text
+    assert "official" not in text
+    assert "fitted on all of clinic" in methods_paragraph(Contents(other))
+    text = methods_paragraph(Contents(benchmark_results(tmp_path)))
+    assert "8 of the classic functions (Yao et al. 1999) in 10 dimensions" in text
