@@ -128,10 +128,9 @@ def rebuild_report(folder: Path) -> Results:
 
 def _write_views(results: Results) -> None:
     from optiresp.report import write_report
-    from optiresp.report.joined import write_joined
 
     write_record(results)
-    (write_joined if results.sets else write_report)(results)
+    write_report(results)
 
 
 def _introduce(prepared: Prepared, progress: Progress) -> None:

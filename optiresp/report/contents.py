@@ -17,13 +17,14 @@ from optiresp.report.analysis.contrasts import (
     reference_names,
 )
 from optiresp.report.analysis.evidence import MARKS, Evidence
-from optiresp.report.analysis.measures import Measure, measure
+from optiresp.report.analysis.measures import Measure, listed, measure
 from optiresp.report.table import Number, Table
 from optiresp.report.tables import scores as score_tables
 from optiresp.report.tables import searches as search_tables
 from optiresp.report.tables.benchmarks import benchmark_tables
 from optiresp.report.tables.comparisons import pairs_table, ranks_table
 from optiresp.report.tables.contrasts import contrasts_table
+from optiresp.report.tables.sets import sets_table
 from optiresp.report.tables.sources import Sources, score_sources, sources_table
 from optiresp.study.file.views import TIMES, FigureSpec, TableSpec
 from optiresp.study.method import Method
@@ -92,6 +93,16 @@ class Contents:
             names += ["auc", "accuracy"]
         found = (contrast(self.evidence, measure(n, chosen[0])) for n in dict.fromkeys(names))
         return [family for family in found if family]
+
+    @cached_property
+    def tested_on(self) -> dict[str, "Contents"]:
+        """By the name of each data set that took no part in training."""
+        return {name: Contents(part) for name, part in self.results.tested_on.items()}
+
+    @property
+    def every_contrast(self) -> list[Contrasts]:
+        """All that contrasts.csv holds."""
+        return [family for part in (self, *self.tested_on.values()) for family in part.contrasts]
 
     @cached_property
     def fitness_contrasts(self) -> Contrasts | None:
@@ -171,6 +182,8 @@ class Contents:
         evidence, methods = self.evidence, self.results.methods
         yield from map(self._table, self.table_specs)
         yield from self._default_tables()
+        if self.tested_on:
+            yield from self._tested_on_tables(details)
         yield from self._comparison_tables(details)
         if self.with_fronts:
             yield search_tables.pareto_table(evidence, self.with_fronts)
@@ -200,6 +213,16 @@ class Contents:
                 yield ranks_table(comparison, name, "", "statistics")
             if details:
                 yield pairs_table(comparison, f"{name}-pairs")
+
+    def _tested_on_tables(self, details: bool) -> Iterator[Table]:
+        parts = {(self.results.data or {})["name"]: self} | self.tested_on
+        evidence = {name: part.evidence for name, part in parts.items()}
+        note = "The first is the study's own; the others took no part in training."
+        yield sets_table(evidence, self.headline[1], "test-on", "Scores on other data", note)
+        families = [family for part in self.tested_on.values() for family in part.contrasts[:1]]
+        if families and details:
+            title = f"Contrasts on {listed([family.dataset for family in families], most=3)}"
+            yield contrasts_table(families, "contrasts-test-on", title)
 
     def _table(self, spec: TableSpec) -> Table | None:
         methods = spec.select(self.results.methods)

@@ -9,6 +9,7 @@ import pandas as pd
 from optiresp.report.analysis.contrasts import as_rows
 from optiresp.report.analysis.evidence import BASELINE
 from optiresp.report.contents import Contents
+from optiresp.report.joined import JoinedContents, contents_of, joined_charts
 from optiresp.report.rendering.latex import as_latex
 from optiresp.report.rendering.text import as_frame, as_markdown, as_text, wrapped
 from optiresp.report.table import Table
@@ -25,12 +26,12 @@ _WRITTEN = ".report-files"
 
 def contrasts(results: Results) -> pd.DataFrame:
     """What contrasts.csv holds: each method against the study's references."""
-    return as_rows(Contents(results).contrasts)
+    return as_rows(contents_of(results).every_contrast)
 
 
 def write_tables(results: Results) -> None:
     """Write summary.csv, contrasts.csv and tables/ in the study's folder."""
-    _write_tables(Contents(results))
+    _write_tables(contents_of(results))
 
 
 def write_report(results: Results) -> None:
@@ -39,13 +40,16 @@ def write_report(results: Results) -> None:
     from optiresp.report.figures.gallery import charts
     from optiresp.report.rendering.page import Picture, render_page
 
-    contents = Contents(results)
+    contents = contents_of(results)
     tables = _write_tables(contents)
     folder = results.folder / "figures"
     folder.mkdir(exist_ok=True)
     pictures = []
     with chart_style():
-        for chart, leaks in charts(contents):
+        drawn = (
+            joined_charts(contents) if isinstance(contents, JoinedContents) else charts(contents)
+        )
+        for chart, leaks in drawn:
             png = save_chart(chart, folder, " ".join(contents.evidence.stamp + leaks))
             width = chart.figure.get_figwidth()
             pictures.append(Picture(chart.name, chart.title, chart.caption, width, png))
@@ -84,7 +88,7 @@ def _write_tables(contents: Contents) -> list[Table]:
     folder = results.folder / "tables"
     folder.mkdir(parents=True, exist_ok=True)
     write_csv(summary(results), results.folder / "summary.csv")
-    write_csv(as_rows(contents.contrasts), results.folder / "contrasts.csv")
+    write_csv(as_rows(contents.every_contrast), results.folder / "contrasts.csv")
     tables = contents.tables()
     for table in tables:
         alone = replace(table, notes=table.notes + evidence.stamp)

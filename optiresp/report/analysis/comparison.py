@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
+from math import comb
 
 import numpy as np
 from scipy.stats import rankdata
@@ -46,6 +47,11 @@ class Comparison:
     differences: Differences | None = None  # by places in `methods`; by default, from `scores`
     margin: float = 0.0
     ahead: tuple[str, ...] = ()  # the methods that are shown to beat the baseline
+    of_sets: bool = False  # its problems are data sets
+
+    @property
+    def unit(self) -> str:
+        return "data set" if self.of_sets else self.design.unit
 
     @property
     def runs(self) -> int:
@@ -96,7 +102,7 @@ class Comparison:
         """The low and high ends for each method's mean, kept within what a metric can be."""
         margin = significance.margin(self.scores, self.design)
         ends = np.array([self.means - margin, self.means + margin])
-        if self.baseline is None:
+        if self.measure.name not in METRICS:
             return ends
         name = self.measure.name
         return ends.clip(-1 if name == "mcc" else 0, np.inf if name in ("log_loss", "brier") else 1)
@@ -173,6 +179,25 @@ def compare_on_problems(evidence: Evidence) -> Comparison | None:
     return _ordered(Comparison(shown, methods, ranks, Design("problem")))
 
 
+def compare_on_sets(sets: Sequence[Comparison]) -> Comparison | None:
+    """The methods that were compared on every data set, with a row of means for each set."""
+    places = [{m.name: place for place, m in enumerate(each.methods)} for each in sets]
+    methods = [m for each in sets[:1] for m in each.methods if all(m.name in p for p in places)]
+    if not methods:
+        return None
+    means = [s.means[[p[m.name] for m in methods]] for s, p in zip(sets, places, strict=True)]
+    found = _ordered(Comparison(sets[0].measure, methods, np.array(means), Design("problem")))
+
+    def within(each: Comparison, place: dict[str, int]) -> Differences:
+        own, order = each.differences, [place[method.name] for method in found.methods]
+        assert own is not None
+        return lambda method, against: own(order[method], order[against])
+
+    each = [within(*both) for both in zip(sets, places, strict=True)]
+    differences = across_sets(each, tests=comb(len(methods), 2))
+    return replace(found, differences=differences, margin=sets[0].margin, of_sets=True)
+
+
 def _ordered(comparison: Comparison) -> Comparison:
     order = np.argsort(-comparison.merits.mean(axis=0), kind="stable")
     ranked = [comparison.methods[place] for place in order]
@@ -183,7 +208,7 @@ def verdict(comparison: Comparison) -> list[str]:
     """One sentence on which differences hold; then, if need be, what it would take to tell."""
     shown, means = comparison.measure, comparison.means
     names: list[str] = [name_of(method) for method in comparison.methods]
-    runs = counted(comparison.runs, comparison.design.unit)
+    runs = counted(comparison.runs, comparison.unit)
     if len(names) == 1:
         low, high = comparison.intervals()[:, 0]
         interval = f" ({CONFIDENCE} interval {shown.text(low)} to {shown.text(high)})"
@@ -243,7 +268,7 @@ def _what_would_do(comparison: Comparison) -> list[str]:
     if not open_:
         return [f"They are all equivalent, within {shown.gap_text(comparison.margin)}."]
     fewest = significance.fewest_runs(len(comparison.methods), design)
-    if design.unit != "fold" and runs < fewest:
+    if comparison.unit in ("run", "problem") and runs < fewest:
         key = f" (repeats: {fewest})" * (design.unit == "run")
         if runs < comparison.planned >= fewest:
             key = f", and the study plans {comparison.planned:,}"
@@ -255,7 +280,7 @@ def _what_would_do(comparison: Comparison) -> list[str]:
 def smallest_gap(undecided: Sequence[Contrast], shown: Measure) -> list[str]:
     gaps = [found.detectable for found in undecided if np.isfinite(found.detectable)]
     if not gaps or (shown.name in METRICS and np.median(gaps) >= 1):
-        return ["So few runs could not have found any gap: add folds or repeats."]
+        return ["So few runs could not have found any gap."]
     return [
         "Undecided does not mean equal: the smallest gap that this study could have found, "
         f"{POWER:.0%} of the time, is about {shown.gap_text(float(np.median(gaps)))}."

@@ -18,6 +18,8 @@ TESTS = {
              "with that between runs", "Cohen's d"),
     "run": ("Wilcoxon rank-sum test", "Cliff's delta"),
     "problem": ("Wilcoxon signed-rank test on each problem's ranks", "Rank-biserial r"),
+    "data set": ("Wilcoxon signed-rank test over the data sets, or the t-test if they are too few",
+                 "Rank-biserial r"),
 }  # fmt: skip
 
 
@@ -44,7 +46,7 @@ def ranks_table(comparison: Comparison, name: str, title: str, section: Section)
     if comparison.baseline is not None:
         rows.append([BASELINE, shown.number(comparison.baseline.mean()), "", "", "", ""])
     corrected = ", corrected for overlapping training folds" * (design.unit == "fold")
-    notes = [f"Confidence intervals of the mean over {counted(comparison.runs, design.unit)}"]
+    notes = [f"Confidence intervals of the mean over {counted(comparison.runs, comparison.unit)}"]
     notes[0] += f"{corrected}. Two can overlap though their methods differ. Rank 1 is the best."
     statistic, p = significance.friedman(comparison.merits)
     if design.unit != "fold" and not np.isnan(p):
@@ -61,7 +63,7 @@ def pairs_table(comparison: Comparison, name: str) -> Table | None:
     pairs, shown = comparison.judged, comparison.measure
     if not pairs:
         return None
-    test = described(comparison.design.unit, shown)
+    test = described(comparison.unit, shown)
     notes = [
         f"The method's {shown.words} less the other's, by the {test}.",
         verdict_note(shown, comparison.margin, f"all {counted(len(pairs), 'pair')}"),

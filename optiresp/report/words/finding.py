@@ -1,5 +1,7 @@
 """What a study found, in a few plain sentences."""
 
+from functools import singledispatch
+
 import numpy as np
 
 from optiresp.report.analysis.comparison import Comparison, against_baseline, verdict
@@ -13,18 +15,25 @@ from optiresp.report.words.harm import harm
 from optiresp.study.method import Method
 
 
+@singledispatch
 def finding(contents: Contents) -> list[str]:
     """Sentences, of which the first gives the main verdict."""
-    results, comparison = contents.results, contents.comparison
+    comparison = contents.comparison
     if comparison is None:
         return [_why_no_comparison(contents)]
-    sentences = _verdicts(contents, comparison) + harm(contents)
+    sentences = _verdicts(contents, comparison) + harm(contents) + _tested_on(contents)
     sentences += _shortcuts(contents) + against_baseline(comparison)
     if contents.sources:
         sentences += source_warning(contents.sources)
     if contents.with_fronts:
         sentences.append("Only the first objective is compared; the Pareto front has them all.")
-    lead = ["on synthetic data"] * contents.evidence.synthetic + ["so far"] * (not results.complete)
+    return led(contents, sentences)
+
+
+def led(contents: Contents, sentences: list[str]) -> list[str]:
+    """The first sentence must say if the data is synthetic, or the study unfinished."""
+    lead = ["on synthetic data"] * contents.evidence.synthetic
+    lead += ["so far"] * (not contents.results.complete)
     if lead:
         first = sentences[0]
         sentences[0] = f"{' '.join(lead).capitalize()}, {first[0].lower()}{first[1:]}"
@@ -47,6 +56,25 @@ def _verdicts(contents: Contents, comparison: Comparison) -> list[str]:
     if contents.fitness_contrasts:
         sentences += fitness_verdicts(contents.fitness_contrasts)
     return sentences + _no_reference(contents)
+
+
+def _tested_on(contents: Contents) -> list[str]:
+    sentences = []
+    for name, other in contents.tested_on.items():
+        assert contents.comparison is not None
+        # The best on the study's own folds: choosing on the other data would flatter it.
+        best, shown = contents.comparison.methods[0], contents.comparison.measure
+        if best.name not in other.evidence.entries:
+            continue
+        there, here = (part.evidence.entries[best.name].mean(shown) for part in (other, contents))
+        sentences.append(
+            f"On {name}, which took no part in training, the {shown.words} of {name_of(best)} is "
+            f"{shown.text(there)}, beside {shown.text(here)} in the study's own folds."
+        )
+        for family in other.contrasts[:1]:
+            first = verdicts(family, numbers=False)[0]
+            sentences.append(f"There, {first[0].lower()}{first[1:]}")
+    return sentences
 
 
 def _no_reference(contents: Contents) -> list[str]:

@@ -12,10 +12,10 @@ from optiresp.study.record.scores import RUN
 def harm(contents: Contents) -> list[str]:
     if not contents.evidence.classifier:
         return []
-    return _one_class(contents) + _below_untuned(contents)
+    return one_class(contents) + _below_untuned(contents)
 
 
-def _one_class(contents: Contents) -> list[str]:
+def one_class(contents: Contents) -> list[str]:
     results = contents.results
     kinds = results.predictions.groupby(RUN, observed=True)[["label", "predicted"]].nunique()
     flat = kinds[(kinds["predicted"] == 1) & (kinds["label"] > 1)].index.get_level_values("method")
