@@ -59,7 +59,7 @@ def write_report(results: Results) -> None:
 
 def console_text(results: Results, width: int = 80) -> str:
     """The main tables and the finding, in lines of at most `width` columns where numbers allow."""
-    contents = Contents(results)
+    contents = contents_of(results)
     tables = [table for table in contents.tables(details=False) if table.section == "results"]
     said: set[str] = set()
     parts = []
