@@ -7,6 +7,7 @@ import numpy as np
 
 from optiresp import data
 from optiresp.data import Dataset
+from optiresp.data.audit.findings import not_classes
 from optiresp.errors import InputError
 from optiresp.study.executors import Workers
 from optiresp.study.file.loading import StudyFile
@@ -71,11 +72,13 @@ def load_data(file: StudyFile, plan: Plan, progress: Progress, workers: int | No
     source, options = data_arguments(file)
     with file.blaming("data"):
         dataset = data.load(source, workers=workers, progress=progress, **options)
+        if problem := not_classes(item.label for item in dataset.items):
+            raise InputError(problem)
         if len(dataset.classes) == 2 and dataset.positive is None:
             first, second = dataset.classes
             raise InputError(
                 f"say which class is the positive one, '{first}' or '{second}': add `positive` "
-                f"to `data`, or give --set data.positive={second}."
+                f"to `data`, or give --set data.positive=CLASS."
             )
     prepared = Prepared(file, make_plan(file, dataset), dataset)
     check_splits(prepared)
