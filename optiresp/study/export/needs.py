@@ -28,8 +28,8 @@ class Needs:
         self._theirs: set[str] = set()
         for name in [*modules, *(name for source in sources for name in _imports(source, ""))]:
             self._follow(name, self._theirs)
-        self._ours -= _FOR_STUDIES | (set() if audio else _FOR_AUDIO)
-        self._ours -= _FOR_RESNET
+        self._ours -= _FOR_STUDIES | _FOR_AUDIO | _FOR_RESNET
+        self._ours |= _FOR_AUDIO if audio else set()
         self._ours |= _FOR_RESNET if _RESNET in self._seen else set()
         if "keras" in self._theirs:  # it does not require its own backend
             self._follow("tensorflow", self._theirs)
@@ -81,7 +81,8 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
 def _imported_by_call(call: ast.Call) -> str | None:
     match call:
         case ast.Call(
-            func=ast.Name("import_module" | "load") | ast.Attribute(attr="import_module"),
+            func=ast.Name("import_module" | "load" | "library")
+            | ast.Attribute(attr="import_module"),
             args=[ast.Constant(str(name))],
         ) if name.replace(".", "_").isidentifier():
             return name

@@ -108,7 +108,7 @@ def test_it_is_served_with_neither_optiresp_nor_the_project(run):
 
     pins = dict(line.split("==") for line in (model / "requirements.txt").read_text().split())
     assert all(version(name) == pinned for name, pinned in pins.items())
-    assert {"mlflow", "scikit-learn", "skops", "soundfile", "tqdm"} < set(pins)
+    assert {"mlflow", "scikit-learn", "skops", "av", "soundfile", "soxr", "tqdm"} < set(pins)
     absent = ["optuna", "tensorflow", "keras", "numba", "pooch", "distributed", "hmmlearn"]
     assert not {"optiresp", "matplotlib", *absent} & set(pins)
 
