@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.cluster.hierarchy import DisjointSet
 
 from optiresp.report.analysis.measures import (
     Measure,
@@ -130,11 +132,19 @@ class Evidence:
 
     @cached_property
     def subject_numbers(self) -> pd.Series:
-        """For each prediction. An item whose subject is unknown has a number of its own."""
+        """For each prediction. An item with no subject counts as one, and near-copies share one."""
         rows = self.results.predictions
         subjects, known = pd.factorize(rows["subject"].where(rows["subject"] != ""), sort=True)
         alone = len(known) + pd.factorize(rows["item"], sort=True)[0]
-        return pd.Series(np.where(subjects < 0, alone, subjects), rows.index)
+        numbers = np.where(subjects < 0, alone, subjects)
+        of_item, alike = (
+            dict(zip(rows["item"], numbers.tolist(), strict=True)),
+            DisjointSet(numbers),
+        )
+        for names in (self.results.data or {}).get("near_copies", []):
+            for first, second in pairwise(of_item[name] for name in names if name in of_item):
+                alike.merge(first, second)
+        return pd.Series([alike[number] for number in numbers.tolist()], rows.index, dtype=int)
 
     def predictions(self, method: Method) -> pd.DataFrame:
         return self.results.predictions.iloc[self._prediction_rows.get(method.name, _NO_ROWS)]
