@@ -10,6 +10,8 @@ from optiresp.report.rendering.latex import as_latex
 from optiresp.report.rendering.text import as_frame, as_markdown
 from optiresp.report.table import Name, Number, Table
 from optiresp.study.method import Method
+from tests.report.reading import table
+from tests.sample_results import classifier_results, untuned
 
 
 @pytest.mark.parametrize(
@@ -74,3 +76,11 @@ def test_even_decimals_cost_no_number_its_first_two_digits(values):
     texts = [text for (text,) in Table("t", "T", ["x"], [[value] for value in values]).texts()]
     assert len({len(text.partition("e")[0].partition(".")[2]) for text in texts}) == 1
     assert [float(text) for text in texts] == pytest.approx(values, rel=0.05, abs=0)
+
+
+def test_our_numbers_have_the_decimals_of_the_claims_beside_them(tmp_path):
+    claims = {"source": "A paper", "values": {"svm": {"accuracy": 97.93}, "knn": {"accuracy": 91}}}
+    spec = {"name": "t", "metrics": ["accuracy"], "methods_in": "columns", "published": claims}
+    results = classifier_results(tmp_path, [untuned("svm"), untuned("knn")], tables=[spec])
+    ours, theirs = table(results, "t").texts()
+    assert (ours[3], theirs[1:3]) == ("66.67 ± 0.00", ["97.93", "91.00"])

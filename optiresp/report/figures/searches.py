@@ -92,7 +92,7 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
     chosen = chosen_columns(evidence, alike)
     users = listed(list(map(label_of, alike)))
     if alike[0].weigh != "none" and (chosen["weight"] != 1).any():
-        return _profile_chart(evidence, chosen, users)
+        return _profile_chart(evidence, chosen, users, subset=alike[0].subset)
     runs = chosen["run"].nunique()
     tally = chosen.groupby("feature", sort=False)["weight"].agg(["size", "mean"])
     top = tally.sort_values(["size", "mean"], ascending=False, kind="stable").head(_MOST_BARS)
@@ -121,7 +121,7 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
     return Chart("weights", title, figure, caption)
 
 
-def _profile_chart(evidence: Evidence, chosen: pd.DataFrame, users: str) -> Chart:
+def _profile_chart(evidence: Evidence, chosen: pd.DataFrame, users: str, *, subset: bool) -> Chart:
     """Every feature in order, so that families and neighbouring bands stand together."""
     names = sorted(chosen["feature"].unique(), key=_counting_order)
     runs = pd.factorize(chosen["run"])[0]
@@ -139,8 +139,10 @@ def _profile_chart(evidence: Evidence, chosen: pd.DataFrame, users: str) -> Char
     caption = (
         f"The weights that {users} gave to {counted(len(names), 'feature')}: a dot at the mean "
         f"over {evidence.unit}s, and a band between the quartiles. The dotted line, at 1, is no "
-        f"weighting.{' A feature that was switched off counts as 0.' * (not weights.all())}"
+        "weighting."
     )
+    if subset or not weights.all():
+        caption += " A feature that is switched off counts as 0, and is not drawn if it always was."
     return Chart("weights", "Tuned feature weights", figure, caption)
 
 

@@ -64,4 +64,8 @@ def fit(table: Table, room: float, gap: float, longest: float, *, stacked: bool 
                 number = re.sub("^-", "+", text[place]).replace(SPREAD, "\n±." if stacked else "±.")
                 needs += map(ems, number.split("\n"))
         widths.append(max(needs))
+    # Headings stay on one line where there is room to spare.
+    roomy = [max(w, ems(one_line(name))) for w, name in zip(widths, table.header, strict=True)]
+    if sum(roomy) + gap * len(roomy) <= room * 0.85:
+        widths = roomy
     return Fit(widths, column_blocks(widths, table.stubs, room, gap), stacked)

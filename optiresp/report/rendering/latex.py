@@ -14,6 +14,7 @@ _SIZES = {"footnotesize": 8.0, "scriptsize": 7.5}  # points an em; the smaller l
 _EM = 1.0625  # TeX's own em, in Computer Modern at 8 points
 _LONGEST_TEXTS = (20, 14, 10)  # ems
 _LINES_A_PAGE = 42
+_RULE = r"\hline\noalign{\vskip 2pt}"
 _SYMBOLS = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}",
     "<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "`": r"\`{}", '"': "''",
@@ -58,19 +59,22 @@ def _character(character: str) -> str:
 
 def as_latex(table: Table) -> str:
     size, layout = _layout(table)
-    texts = table.texts()
     pages: list[list[str]] = [[]]
     used = 0
     for block in layout.blocks:
+        rows = _rows(table, block, layout)
+        # A part that would fit a page of its own is not broken across two.
+        if used + 3 + sum(height for _, height in rows) > _LINES_A_PAGE and pages[-1]:
+            pages.append([])
+            used = 0
         body: list[str] = []
         used += 3
-        for row, words in zip(table.rows, texts, strict=True):
-            height = max(_height(row[c], words[c], layout.widths[c], layout) for c in block)
-            if used + height > _LINES_A_PAGE and (body or pages[-1]):
-                pages[-1] += _tabular(table, block, layout, body) if body else []
+        for line, height in rows:
+            if used + height > _LINES_A_PAGE and body:
+                pages[-1] += _tabular(table, block, layout, body)
                 pages.append([])
                 body, used = [], 3
-            body.append(" & ".join(_cell(row[c], words[c], c, layout) for c in block) + r" \\")
+            body.append(line)
             used += height
         pages[-1] += _tabular(table, block, layout, body)
     lines = []
@@ -79,7 +83,7 @@ def as_latex(table: Table) -> str:
         label = f"\\label{{tab:{table.name}}}" if table.name.isascii() else ""
         lines += [r"\begin{table}[htbp]", r"\centering"]
         lines.append(f"{title}, continued\\par" if number else f"\\caption{{{title}}}{label}")
-        lines += [rf"\{size}\setlength{{\tabcolsep}}{{{_PADDING}pt}}", *page]
+        lines += [rf"\{size}\setlength{{\tabcolsep}}{{{_padding(size, layout)}pt}}", *page]
         if table.notes and number == len(pages) - 1:
             lines.append(rf"\smallskip\parbox{{\linewidth}}{{{escaped(' '.join(table.notes))}}}")
         # LaTeX holds only so many floats at once.
@@ -88,13 +92,34 @@ def as_latex(table: Table) -> str:
 
 
 def _layout(table: Table) -> tuple[str, Fit]:
-    """The first way, from the most legible on, that gives one tabular; or else the first of all."""
+    """The most legible way that gives one tabular; or else the fewest, with spreads in line."""
     ways = []
     for stacked, (size, em), longest in product((False, True), _SIZES.items(), _LONGEST_TEXTS):
         ways.append((size, fit(table, _PAGE / em, 2 * _PADDING / em, longest, stacked=stacked)))
         if len(ways[-1][1].blocks) == 1:
             return ways[-1]
-    return ways[0]
+    return min(ways, key=lambda way: (way[1].stacked, len(way[1].blocks)))
+
+
+def _padding(size: str, layout: Fit) -> int:
+    """Points on each side of a column: more than the least, where the page has room."""
+    spare = [
+        (_PAGE - _SIZES[size] * sum(layout.widths[c] for c in block)) / max(2 * len(block) - 2, 1)
+        for block in layout.blocks
+    ]
+    return max(_PADDING, min(2 * _PADDING, *map(int, spare)))
+
+
+def _rows(table: Table, block: list[int], layout: Fit) -> list[tuple[str, int]]:
+    """Each row that has something to show in these columns, and how many lines it takes."""
+    return [
+        (
+            " & ".join(_cell(row[c], words[c], c, layout) for c in block) + r" \\",
+            max(_height(row[c], words[c], layout.widths[c], layout) for c in block),
+        )
+        for row, words in zip(table.rows, table.texts(), strict=True)
+        if len(layout.blocks) == 1 or any(words[c] for c in block[table.stubs :])
+    ]
 
 
 def _height(cell: Cell, text: str, width: float, layout: Fit) -> int:
@@ -132,5 +157,5 @@ def _tabular(table: Table, block: list[int], layout: Fit, body: list[str]) -> li
         lines = lines_within(table.header[place], width)
         header.append(_stack(list(map(escaped, lines)), "b", side))
     start = rf"\smallskip\begin{{tabular}}{{@{{}}{kinds}@{{}}}}"
-    head = [start, r"\hline", " & ".join(header) + r" \\"]
-    return [*head, r"\hline", *body, r"\hline", r"\end{tabular}\par"]
+    head = [start, _RULE, " & ".join(header) + r" \\"]
+    return [*head, _RULE, *body, r"\hline", r"\end{tabular}\par"]

@@ -1,7 +1,8 @@
 """Laying methods against quantities, either way round, with a paper's claims beside ours."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 
 import numpy as np
@@ -44,12 +45,14 @@ def by_method(
         cells = evened(line.cells) + [""] * (len(ours) + len(baselines) - len(line.cells))
         absent = [NOT_RUN if line.key else ""] * len(theirs)
         rows.append([line.label, *cells[: len(ours)], *absent, *cells[len(ours) :]])
+        first = len(rows) - 1
         for claim in spec.published:
             found = [claim.values.get(name, {}) for name in ours + theirs]
             values = [(v if isinstance(v, dict) else {first_key: v}).get(line.key) for v in found]
             if any(value is not None for value in values):
                 label = claim_label(line.label, claim, spec)
                 rows.append([label, *claim_cells(values), *[""] * len(baselines)])
+        rows[first:] = level_with_claims(rows[first:])
     header = [corner, *labels]
     narrower = "columns" if len(labels) <= max(len(rows), 1) and len(labels) <= 13 else "rows"
     if (spec.methods_in or narrower) == "rows":
@@ -71,6 +74,24 @@ def claim_cells(values: Sequence[float | None]) -> list[Cell]:
     decimals = max([0, *(-exponent for exponent in exponents if isinstance(exponent, int))])
     style = f".{decimals}f" if decimals <= 6 else "g"
     return ["" if value is None else Number(value, style=style, claim=True) for value in values]
+
+
+def level_with_claims(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """Rows of one quantity, in which our numbers have as many decimals as the paper's."""
+
+    def decimals(cell: Cell) -> int | None:
+        found = re.fullmatch(r"\.(\d)f", cell.style) if isinstance(cell, Number) else None
+        return int(found[1]) if found else None
+
+    claims = [cell for row in rows for cell in row if isinstance(cell, Number) and cell.claim]
+    most = max((decimals(claim) or 0 for claim in claims), default=0)
+
+    def level(cell: Cell) -> Cell:
+        if isinstance(cell, Number) and not cell.claim and 0 < (decimals(cell) or 0) < most:
+            return replace(cell, style=f".{most}f")
+        return cell
+
+    return [list(map(level, row)) for row in rows]
 
 
 def claim_label(label: str, claim: Published, spec: TableSpec) -> str:

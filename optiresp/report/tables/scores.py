@@ -16,6 +16,7 @@ from optiresp.report.tables.grid import (
     claim_cells,
     claim_label,
     claim_notes,
+    level_with_claims,
     places,
 )
 from optiresp.study.file.views import Published, TableSpec, axis_label
@@ -101,7 +102,7 @@ def pivot_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> T
         rows.append(row + [""] * (len(header) - len(row)))
     title = spec.title or f"{shown.label} by {' and '.join([*spec.rows, *spec.columns])}"
     notes += leak_notes(methods) + claim_notes(spec)
-    return Table(spec.name, title, header, rows, notes, len(spec.rows))
+    return Table(spec.name, title, header, level_with_claims(rows), notes, len(spec.rows))
 
 
 def shortcuts_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) -> Table | None:

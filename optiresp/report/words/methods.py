@@ -5,17 +5,18 @@ from collections.abc import Callable, Iterable, Sequence
 from optiresp.report.analysis.comparison import AT_LEVEL
 from optiresp.report.analysis.evidence import budget_of, leak_notes
 from optiresp.report.analysis.measures import counted, fitness_words, listed, measure
-from optiresp.report.analysis.names import name_of, part_name
+from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.comparisons import described
 from optiresp.report.words.contrasts import how_contrasted
 from optiresp.report.words.omissions import left_out
-from optiresp.report.words.parts import part_words, space_words, suite_words
+from optiresp.report.words.parts import part_words, parts_words, space_words, suite_words
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 
 _MOST_PARTS = 25
 _MOST_WAYS = 6
+_NO_POPULATION = ("auto", "tpe", "random", "qmc", "grid")
 
 
 def methods_paragraph(contents: Contents) -> str:
@@ -124,8 +125,8 @@ def _splitting(method: Method) -> str:
 
 
 def _pipelines(methods: list[Method]) -> list[str]:
-    features = _distinct(part_words(part) for method in methods for part in method.features)
-    models = _distinct(part_words(method.model) for method in methods if method.model)
+    features = parts_words(part for method in methods for part in method.features)
+    models = parts_words(method.model for method in methods if method.model)
     sentences = [f"Features: {listed(features, most=_MOST_PARTS)}."] * bool(features)
     sentences += [f"Models: {listed(models, most=_MOST_PARTS)}."] * bool(models)
     if kept := sorted({method.select for method in methods if method.select}):
@@ -150,9 +151,12 @@ def _searches(results: Results) -> list[str]:
     tuned = [method for method in results.methods if method.optimiser]
     if not tuned:
         return ["No method was tuned."]
-    names = _distinct(part_words(method.optimiser or {}) for method in tuned)
+    names = parts_words(method.optimiser or {} for method in tuned)
     runs = f", in {counted(results.repeats, 'independent run')}" * (not results.data)
     sentences = [f"Searches were by {listed(names, most=_MOST_PARTS)}{runs}."]
+    swarms = [m for m in tuned if (m.optimiser or {})["name"].lower() not in _NO_POPULATION]
+    if sizes := _distinct(str(method.population) for method in swarms):
+        sentences.append(f"The population, where one applies, was {' or '.join(sizes)}.")
     sentences += _by_way(tuned, _budget) + _by_way(tuned, _ranges) + _by_way(tuned, _weighing)
     if not results.data:
         return sentences
@@ -173,7 +177,6 @@ def _budget(method: Method) -> str:
     clauses = [
         f"each search had {budget_of([method]).removesuffix(' a search')} to "
         f"{listed([' '.join(aim) for aim in aims])}",
-        f"with a population of {method.population} where one applies",
         *[f"starting from {counted(len(method.start), 'given setting')}"] * bool(method.start),
         *[f"subject to {listed(method.constraints)}"] * bool(method.constraints),
         *[f"ending early after {' or '.join(limits)}"] * bool(limits),
@@ -186,8 +189,7 @@ def _budget(method: Method) -> str:
 
 
 def _ranges(method: Method) -> str:
-    of = f" for {part_name(method.model['name'])}" if method.model else ""
-    return f"the search ranges{of} were: {space_words(method.space)}" if method.space else ""
+    return f"the search ranges were: {space_words(method.space)}" if method.space else ""
 
 
 def _weighing(method: Method) -> str:

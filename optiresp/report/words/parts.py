@@ -1,5 +1,6 @@
 """Optimisers, models, feature sets and search spaces in words, with settings and references."""
 
+from collections.abc import Iterable
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -38,12 +39,28 @@ _SUITES = {
 _MOST_VALUES = 12
 
 
-def part_words(part: dict[str, Any]) -> str:
-    """Such as `DE (Storn and Price 1997; weight 0.5, crossover 0.9)`."""
+def parts_words(parts: Iterable[dict[str, Any]]) -> list[str]:
+    """Each part once, with all the settings at which it was used."""
+    uses: dict[str, list[dict[str, Any]]] = {}
+    for part in parts:
+        if part not in uses.setdefault(str(part["name"]), []):
+            uses[str(part["name"])].append(part)
+    return [part_words(*alike) for alike in uses.values()]
+
+
+def part_words(part: dict[str, Any], *variants: dict[str, Any]) -> str:
+    """Such as `DE (Storn and Price 1997; weight 0.5 or 0.7, crossover 0.9)`."""
     name = str(part["name"]).lower()
-    settings = _constants(part) if name in _WITH_CONSTANTS else {}
-    settings |= settings_of(part)
-    told = ", ".join(f"{key} {_value(value)}" for key, value in settings.items())
+    uses = [
+        (_constants(use) if name in _WITH_CONSTANTS else {}) | settings_of(use)
+        for use in (part, *variants)
+    ]
+    values = {
+        key: dict.fromkeys(_value(use.get(key, "default")) for use in uses)
+        for given in uses
+        for key in given
+    }
+    told = ", ".join(f"{key} {' or '.join(these)}" for key, these in values.items())
     aside = "; ".join(filter(None, [_GLOSSES.get(name), _REFERENCES.get(name), told]))
     return f"{part_name(str(part['name']))}" + f" ({aside})" * bool(aside)
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from optiresp.report.contents import Contents
 from optiresp.report.words.methods import methods_paragraph
-from optiresp.report.words.parts import part_words, space_words
+from optiresp.report.words.parts import part_words, parts_words, space_words
 from tests.sample_results import SPACE, benchmark_results, classifier_results, tuned, untuned
 
 
@@ -17,7 +17,7 @@ def test_settings_ranges_and_references_are_those_of_the_study(tmp_path):
     text = methods_paragraph(Contents(classifier_results(tmp_path, methods, margin=0.03)))
     for fact in (
         "MCMBO (Awais et al. 2023)", "DE (Storn and Price 1997; weight 0.7, crossover 0.9)",
-        "SVM (C 2)", "For DE, each search had 5 evaluations", space_words(SPACE),
+        "SVM (C default or 2)", "For DE, each search had 5 evaluations", space_words(SPACE),
         "For MCMBO, candidates were scored on 3 inner folds", "the 10 best were refitted",
         "against that of untuned", "within 3.0 points", "Left out 1 row",
     ):  # fmt: skip
@@ -32,6 +32,11 @@ def test_every_kind_of_variable_has_its_range():
         "kind among lstm and dnn; weights (2 values) from 0.01 to 0.99; "
         "gamma from 0 to 1 in steps of 0.25 when kind is dnn"
     )
+
+
+def test_a_part_is_named_once_with_all_its_settings():
+    uses = [{"name": "svm"}, {"name": "svm", "C": 2}, {"name": "knn"}, {"name": "svm", "C": 2}]
+    assert parts_words(uses) == ["SVM (C default or 2)", "k-NN"]
 
 
 def test_the_users_own_part_is_named_without_its_path_and_is_not_loaded():
