@@ -158,7 +158,7 @@ def _offer_modules(folder: Path) -> None:
     for copy in sorted(folder.rglob("*.py")):
         path = copy.relative_to(folder)
         spec = find_spec(path.parts[0].removesuffix(".py"))
-        if spec and (place := next(iter(spec.submodule_search_locations or [spec.origin]))):
+        if spec and (place := next(iter(spec.submodule_search_locations or [spec.origin or ""]))):
             used = Path(place).parent / path
             if not used.is_file() or used.read_bytes() != copy.read_bytes():
                 notice = (
