@@ -4,8 +4,7 @@ from optiresp.data import describe
 from optiresp.errors import OptirespError
 from optiresp.study.executors import open_workers
 from optiresp.study.file.loading import load_study
-from optiresp.study.plan.planner import make_plan
-from optiresp.study.plan.preparation import load_data
+from optiresp.study.plan.parts import load_sets, plan_sets
 from optiresp.study.progress import duration, showing_progress
 from optiresp.study.run.estimate import estimate
 
@@ -15,27 +14,29 @@ def check_study(
 ) -> None:
     with showing_progress() as progress, open_workers(workers=workers) as pool:
         file = load_study(study, data_source=data, settings=settings, quick=quick)
-        prepared = load_data(file, make_plan(file), progress, workers)
-        if prepared.dataset is not None:
-            print(describe(prepared.dataset.summary(), short=True), end="\n\n")
-        for notice in prepared.plan.notices:
-            progress.notice(notice)
-        methods, repeats = prepared.plan.methods, file.study.repeats
-        names = ", ".join(method.name for method in methods[:12]) + (
-            ", ..." if methods[12:] else ""
-        )
-        runs = repeats * sum(method.folds for method in methods)
-        trials = repeats * sum(method.folds * method.evaluations for method in methods)
+        sets = load_sets(plan_sets(file), progress, workers)
+        parts = [part for each in sets for part in (each, *each.tested_on)]
+        for prepared in parts:
+            if prepared.dataset is not None:
+                print(describe(prepared.dataset.summary(), short=True), end="\n\n")
+            for notice in prepared.plan.notices:
+                progress.notice(notice)
+        methods = [method for prepared in parts for method in prepared.plan.methods]
+        names = list(dict.fromkeys(method.name for method in methods))
+        runs = file.study.repeats * sum(method.folds for method in methods)
+        trials = file.study.repeats * sum(method.folds * method.evaluations for method in methods)
         print(f"{file.document.name} is valid.")
-        print(f"Methods ({len(methods)}): {names}")
+        print(f"Methods ({len(names)}): {', '.join(names[:12])}{', ...' if names[12:] else ''}")
         print(f"Runs: {runs:,}. Evaluations: {trials:,}.", flush=True)
         progress.say("Timing a sample of the work...")
-        found, cores = estimate(prepared, pool), pool.capacity
-    if found.faults:
-        raise OptirespError("\n".join(found.faults))
-    about = "at least" if found.at_least else "about"
+        found, cores = [estimate(prepared, pool) for prepared in parts], pool.capacity
+        for warning in (warning for each in found for warning in each.warnings):
+            progress.notice(warning)
+    if faults := [fault for each in found for fault in each.faults]:
+        raise OptirespError("\n".join(faults))
+    about = "at least" if any(each.at_least for each in found) else "about"
     time = f"Estimated time with {cores} worker{'s' * (cores > 1)}: "
-    time += f"{about} {duration(max(found.evaluation / cores, 1))}"
-    if found.extraction:
-        time += f", after {duration(max(found.extraction / cores, 1))} for features not yet cached"
+    time += f"{about} {duration(max(sum(each.evaluation for each in found) / cores, 1))}"
+    if extraction := sum(each.extraction for each in found):
+        time += f", after {duration(max(extraction / cores, 1))} for features not yet cached"
     print(f"{time}.")

@@ -7,7 +7,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist, pdist, squareform
 from sklearn.svm import SVC, LinearSVC
+from sklearn.utils import gen_batches
 
 from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.fitting import Classifier, noting_iteration_limit
@@ -40,12 +42,12 @@ class Svm(_Margins):
     """libsvm's classifier, one against one, fitted once: there are no calibration folds.
 
     Without `gamma`, the kernel's scale is `width` times the root of the number of columns, so
-    gamma = 1 / (width ** 2 * columns).
+    gamma = 1 / (width ** 2 * columns). The `laplacian` kernel is exp(-gamma * sum |x - y|).
     """
 
     _rules: ClassVar = {
         "C": [POSITIVE],
-        "kernel": [one_of("rbf", "linear", "poly", "sigmoid")],
+        "kernel": [one_of("rbf", "linear", "poly", "sigmoid", "laplacian")],
         "gamma": [POSITIVE, one_of("scale", "auto"), NOTHING],
         "width": [POSITIVE],
         "degree": [COUNT],
@@ -82,10 +84,24 @@ class Svm(_Margins):
         settings = self._machine_settings()
         width = settings.pop("width")
         settings["gamma"] = self.gamma or 1 / (width**2 * rows.shape[1])
+        if self.kernel == "laplacian":  # libsvm lacks it, so it is given whole.
+            self.rows_, settings["kernel"] = np.array(rows, dtype=float), "precomputed"
+            rows = squareform(np.exp(-settings["gamma"] * pdist(self.rows_, "cityblock")))
+            np.fill_diagonal(rows, 1)
         with noting_iteration_limit("the SVM"):
             self.machine_ = SVC(**settings).fit(rows, labels)
         self.n_iter_ = self.machine_.n_iter_
         return self
+
+    def decision_function(self, X: ArrayLike) -> np.ndarray:
+        if self.kernel != "laplacian":
+            return super().decision_function(X)
+        rows = self._rows(X)
+        kernels = (
+            np.exp(-self.machine_.gamma * cdist(rows[batch], self.rows_, "cityblock"))
+            for batch in gen_batches(len(rows), 1000)
+        )
+        return np.concatenate([self.machine_.decision_function(kernel) for kernel in kernels])
 
 
 class Liblinear(_Margins):

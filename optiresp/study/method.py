@@ -43,17 +43,13 @@ class Method:
     sounds: list[str] = field(default_factory=list)  # empty: every sound of an item
     columns: list[str] = field(default_factory=list)  # glob patterns; empty: every column
     select: int | None = None  # keep this many columns, by their ANOVA F on training rows
-    weigh: str = "none"  # or "families", "columns": the search tunes feature weights
-    subset: bool = False  # the search switches features on and off
-    weighing: dict[str, Any] = field(default_factory=dict)  # each column's group; `column_cost`
     smote: bool = False
     model: dict[str, Any] | None = None
 
-    metrics: list[str] = field(default_factory=lambda: ["accuracy"])  # what the search improves
+    metrics: list[str] = field(default_factory=lambda: ["accuracy"])  # the first ranks the methods
     fitness: str = "complement"  # 1 - metric; or "inverse", 1 / metric
     validation: float = 0.2  # below 1, a share of the training part; from 2, inner folds
     ensemble: int = 1  # average this many of the best trials
-    search_of: str | None = None  # has no search, and takes the best trial of this method's
     calibrate: bool = False
     threshold: str | None = None  # the metric by which the decision threshold is chosen
     folds: int = 1  # outer splits in each repeat; in a benchmark study, the problems
@@ -61,10 +57,28 @@ class Method:
     split: str = "folds"  # "sources": a fold each; "official", "official-strict": as one fold
     shortcuts: list[str] = field(default_factory=list)
 
+    weigh: str = "none"  # or "families", "columns": the search tunes feature weights
+    subset: bool = False  # the search switches features on and off
+    weighing: dict[str, Any] = field(default_factory=dict)  # each column's group; `column_cost`
+    tune_by: str | None = None  # what the search improves, if not the first of `metrics`
+    diverse: bool = False  # the ensemble has the best of each stretch of the search
+    keep_defaults: bool = False  # the untuned model joins it, with less say the worse it is
+    search_of: str | None = None  # has no search, and takes the best trial of this method's
+
     @property
     def leaks(self) -> str:
         """The label that must stand beside this method's numbers; empty if it is sound."""
         return "; ".join(SHORTCUTS[name] for name in self.shortcuts)
+
+    @property
+    def searched_metrics(self) -> list[str]:
+        """What a trial is scored by."""
+        return [self.tune_by or self.metrics[0], *self.metrics[1:]]
+
+    @property
+    def validates_winner(self) -> bool:
+        """Whether the winner, and not only the search, needs the validation rows."""
+        return bool(self.calibrate or self.threshold or self.diverse or self.keep_defaults)
 
     @property
     def splits(self) -> tuple[Any, ...]:

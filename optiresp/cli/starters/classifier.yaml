@@ -9,18 +9,17 @@ data: synthetic-cough
 
 features: mfcc           # or with settings:  {name: mfcc, rate: 16000}
 model: svm
-space:                   # `default` gives the model's own variables
-  C: {type: float, low: 1e-2, high: 1e3, log: true}
-  gamma: {type: float, low: 1e-4, high: 1, log: true}
+space: default           # or your own variables:  {C: {type: float, low: 0.1, high: 100, log: true}}
 
+# Starts from the model's defaults, scores candidates on inner folds, and averages the best.
+# Any key that you add, such as `metric: f1` or `validation: 3`, overrules it.
+recipe: careful
 optimisers: [auto, cmbo, random]    # random search shows what the budget alone buys
-evaluations: 40          # exact, for every optimiser on every fold
+evaluations: 30          # exact, for every optimiser on every fold
 population: 10
-metric: auc              # what the search improves, on validation rows
-validation: 3            # inner folds; below 1, the share of one validation split
 
 folds: 5                 # outer folds, each subject on one side
 repeats: 1               # more repeats tell smaller differences apart
 
 methods:                 # further methods, scored on the same splits
-  - name: untuned
+  - name: untuned        # the model as it comes: what tuning has to beat

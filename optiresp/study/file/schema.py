@@ -13,6 +13,7 @@ MAX_EVALUATIONS = 100_000_000
 CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
     *("weigh", "subset", "column_cost", "single", "test_on"),
+    *("recipe", "wide", "keep_defaults", "diverse", "tune_by"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -97,6 +98,10 @@ def _lower(value: Any) -> str:
     return str(value).strip().lower()
 
 
+def _optional_word(value: Any) -> str | None:
+    return None if _lower(value) in ("none", "false", "") else _lower(value)
+
+
 Listed = BeforeValidator(_listed)
 Part = Annotated[dict[str, Any], BeforeValidator(as_part)]
 DataSet = Annotated[dict[str, Any], BeforeValidator(_data_set)]
@@ -139,13 +144,19 @@ class MethodSettings(Strict):
     """The classifier, with any settings to hold fixed."""
     space: Annotated[Any, WithJsonSchema(_part_reference("space"))] = "default"
     """The variables to tune: `default`, a mapping, or `[default, mapping]` for both."""
+    wide: bool = False
+    """The default space is a wider one, if the model has one, as `svm` does."""
 
+    recipe: Annotated[Literal["none", "careful"], _one_of("none", "careful", false="none")] = "none"
+    """`careful` sets the keys of the search and of its winner. A key that is given wins."""
     evaluations: Annotated[Whole, Field(ge=1, le=MAX_EVALUATIONS)] = 100
     """The exact budget of each search."""
     population: Annotated[Whole, Field(ge=1, le=10_000)] = 10
     """The number of agents of a population optimiser."""
     start: Annotated[list[dict[str, Any]], Listed] = []
     """Settings to try first."""
+    keep_defaults: bool = False
+    """Try the model's own settings first, and leave them only as far as the evidence goes."""
     constraints: Words = []
     """Comparisons such as a + b <= 10, or functions (file.py:name) that return 0 or less if met."""
     patience: Annotated[Whole, Field(ge=1)] | None = None
@@ -164,6 +175,10 @@ class MethodSettings(Strict):
         _one_or_many(_part_reference("metric")),
     ] = ["accuracy"]
     """What the search improves. A list, which may hold `columns`, gives several objectives."""
+    tune_by: Annotated[
+        str | None, BeforeValidator(_optional_word), WithJsonSchema(_part_reference("metric"))
+    ] = None
+    """A metric for the search alone. Methods are then still compared by `metric`."""
     fitness: Annotated[Literal["complement", "inverse"], _one_of("complement", "inverse")] = (
         "complement"
     )
@@ -172,11 +187,15 @@ class MethodSettings(Strict):
     """Below 1, the share of each training part that scores candidates; from 2, inner folds."""
     ensemble: Annotated[Whole, Field(ge=1, le=1000)] = 1
     """Refit this many of the best trials, and average their probabilities."""
+    diverse: bool = False
+    """The ensemble takes the best trial of each stretch of the search, unless it is far behind."""
     single: bool = False
     """With `ensemble`, also score each search's one best trial, as the method NAME-single."""
     calibrate: bool = False
     """Calibrate the probabilities on the validation rows."""
-    threshold: Annotated[str, WithJsonSchema(_part_reference("metric"))] | None = None
+    threshold: Annotated[
+        str | None, BeforeValidator(_optional_word), WithJsonSchema(_part_reference("metric"))
+    ] = None
     """For two classes, the metric by which a threshold is chosen on the validation rows."""
     folds: Annotated[Whole, Field(ge=1, le=10_000)] = 5
     """The number of outer folds."""

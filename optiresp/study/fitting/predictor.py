@@ -30,7 +30,9 @@ class Predictor:
     threshold: float | None = None  # on the probability of class 1
 
     def predict_proba(self, values: np.ndarray) -> np.ndarray:
-        members = [class_probabilities(member, values, self.classes) for member in self.pipelines]
+        distinct = {id(member): member for member in self.pipelines}
+        found = {key: class_probabilities(distinct[key], values, self.classes) for key in distinct}
+        members = [found[id(member)] for member in self.pipelines]
         return calibrated(np.mean(members, axis=0), self.calibration)
 
     def decide(self, probabilities: np.ndarray) -> np.ndarray:

@@ -1,9 +1,10 @@
 """What a worker does in a classifier study: score a candidate, or refit the winner."""
 
+import json
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any
 
@@ -20,6 +21,8 @@ from optiresp.study.fitting.pipeline import (
     column_weights,
     fit_in_stages,
     fit_pipeline,
+    mean_weights,
+    traded,
 )
 from optiresp.study.method import Method
 
@@ -40,6 +43,8 @@ class Training:
     train: np.ndarray
     validation: list[Split]
     seed: int
+    # What `validated` has given, by `setting`, so that the winner need not repeat a trial's fits.
+    known: dict[str, np.ndarray] = field(default_factory=dict)
 
     def values(self, table: np.ndarray, rows: np.ndarray) -> np.ndarray:
         return table[rows] if self.kept is None else table[np.ix_(rows, self.kept)]
@@ -62,8 +67,24 @@ class Training:
             values = self.values(table, held_out)
             yield pipeline, post.class_probabilities(pipeline, values, len(self.classes))
 
+    @property
+    def validation_rows(self) -> np.ndarray:
+        return np.concatenate([rows for _, rows in self.validation])
+
+    def validated(self, table: np.ndarray, members: list[Params]) -> np.ndarray:
+        """The members' mean probabilities on `validation_rows`."""
+        for params in members:
+            if setting(params) not in self.known:
+                by_split = [probabilities for _, probabilities in self.validate(table, params)]
+                self.known[setting(params)] = np.concatenate(by_split)
+        return np.mean([self.known[setting(params)] for params in members], axis=0)
+
     def width(self, table: np.ndarray) -> int:
         return table.shape[-1] if self.kept is None else len(self.kept)
+
+
+def setting(params: Params) -> str:
+    return json.dumps(params)
 
 
 @contextmanager
@@ -80,17 +101,29 @@ def collecting_notices() -> Iterator[list[str]]:
 def score_candidate(
     table: np.ndarray, training: Training, params: Params, judge: Any
 ) -> tuple[Outcome, list[str]]:
+    return score_and_keep(table, training, params, judge)[:2]
+
+
+def score_and_keep(
+    table: np.ndarray, training: Training, params: Params, judge: Any
+) -> tuple[Outcome, list[str], np.ndarray | None]:
+    """Also gives the trial's validation probabilities, if the winner will want them."""
+    by_split: list[np.ndarray] = []
+
     def steps(params: Params) -> Iterator[Any]:
-        for scores in _scores_so_far(table, training, params):
+        for scores in _scores_so_far(table, training, params, by_split):
             yield scores[0] if len(scores) == 1 else scores
 
     restart_clock()
     with collecting_notices() as notices:
-        outcome = evaluate(steps, params, judge, len(training.method.metrics))
-    return outcome, notices
+        outcome = evaluate(steps, params, judge, len(training.method.directions))
+    wanted = training.method.validates_winner and outcome.status == "complete" and by_split
+    return outcome, notices, np.concatenate(by_split) if wanted else None
 
 
-def _scores_so_far(table: np.ndarray, training: Training, params: Params) -> Iterator[list[float]]:
+def _scores_so_far(
+    table: np.ndarray, training: Training, params: Params, by_split: list[np.ndarray]
+) -> Iterator[list[float]]:
     """What a pruner judges: the mean after each inner fold, or a network's epochs on one split."""
     width = training.width(table)
     if training.method.pruner and len(training.validation) == 1:
@@ -105,6 +138,7 @@ def _scores_so_far(table: np.ndarray, training: Training, params: Params) -> Ite
     scores = []
     fits = training.validate(table, params)
     for (_, rows), (pipeline, probabilities) in zip(training.validation, fits, strict=True):
+        by_split.append(probabilities)
         scores.append(_fitness(training, pipeline, rows, probabilities, width))
         yield np.mean(scores, axis=0).tolist()
 
@@ -112,36 +146,40 @@ def _scores_so_far(table: np.ndarray, training: Training, params: Params) -> Ite
 def _fitness(
     training: Training, pipeline: Any, rows: np.ndarray, probabilities: np.ndarray, width: int
 ) -> list[float]:
-    values = []
-    for name in training.method.metrics:
-        if name == "columns":
-            values.append(float(len(column_weights(pipeline, width) or range(width))))
-            continue
-        labels, predicted = training.labels[rows], probabilities.argmax(axis=1)
-        score = score_one(
-            name, labels, predicted, probabilities, training.classes, training.positive
-        )
-        # A metric is undefined when, say, nothing is called positive: a poor trial, not a failure.
-        if not METRICS[name].higher_is_better:
-            values.append(1.0 if np.isnan(score) else score)
-        elif training.method.fitness == "complement":
-            values.append(1.0 if np.isnan(score) else 1 - score)
-        else:
-            values.append(1 / max(float(np.nan_to_num(score)), 1e-6))
-    return values
+    values = [
+        float(len(column_weights(pipeline, width) or range(width)))
+        if name == "columns"
+        else _loss(training, name, training.labels[rows], probabilities)
+        for name in training.method.searched_metrics
+    ]
+    return traded(training.method, values, width)
+
+
+def _loss(training: Training, name: str, labels: np.ndarray, probabilities: np.ndarray) -> float:
+    predicted = probabilities.argmax(axis=1)
+    score = score_one(name, labels, predicted, probabilities, training.classes, training.positive)
+    # A metric is undefined when, say, nothing is called positive: a poor trial, not a failure.
+    if not METRICS[name].higher_is_better:
+        return 1.0 if np.isnan(score) else score
+    if training.method.fitness == "complement":
+        return 1.0 if np.isnan(score) else 1 - score
+    return 1 / max(float(np.nan_to_num(score)), 1e-6)
 
 
 def fit_winner(table: np.ndarray, training: Training, members: list[Params]) -> post.Predictor:
-    method = training.method
-    pipelines = [training.fit(table, training.train, params) for params in members]
-    winner = post.Predictor(pipelines, len(training.classes))
+    """A member that is listed twice counts twice, and is fitted once."""
+    distinct = {setting(params): params for params in members}
+    fitted = {key: training.fit(table, training.train, params) for key, params in distinct.items()}
+    pipelines = [fitted[setting(params)] for params in members]
+    return replace(deciding(table, training, members), pipelines=pipelines)
+
+
+def deciding(table: np.ndarray, training: Training, members: list[Params]) -> post.Predictor:
+    """The members' calibration and threshold, from the validation rows; as yet no pipelines."""
+    method, winner = training.method, post.Predictor([], len(training.classes))
     if method.calibrate or method.threshold:
-        labels = training.labels[np.concatenate([rows for _, rows in training.validation])]
-        by_member = [
-            np.concatenate([probabilities for _, probabilities in training.validate(table, params)])
-            for params in members
-        ]
-        probabilities = np.mean(by_member, axis=0)
+        labels = training.labels[training.validation_rows]
+        probabilities = training.validated(table, members)
         if method.calibrate:
             winner.calibration = post.fit_calibration(probabilities, labels)
         if method.threshold:
@@ -171,5 +209,5 @@ def refit_and_test(
         fitted = perf_counter()
         probabilities = winner.predict_proba(training.values(table, test))
         timings = (fitted - started, perf_counter() - fitted)
-    weights = column_weights(winner.pipelines[0], training.width(table))
+    weights = mean_weights(winner.pipelines, training.width(table))
     return Tested(probabilities, winner.decide(probabilities), *timings, weights, notices)

@@ -1,25 +1,24 @@
 """A study of classifiers: methods are tuned on training rows, and scored on held-out ones."""
 
-from dataclasses import replace
-
 import pandas as pd
 
 from optiresp.data import check_options
 from optiresp.evaluation.metrics import METRICS
-from optiresp.registry import WithSources
-from optiresp.study.fitting.scoring import score_candidate
 from optiresp.study.kind import Kind
 from optiresp.study.method import Method
 from optiresp.study.plan.classifiers import with_parts, with_protocol
+from optiresp.study.plan.defaults import with_defaults_first
 from optiresp.study.plan.expansion import Draft
 from optiresp.study.plan.planner import Planner, data_arguments
 from optiresp.study.plan.protocol import Protocol
+from optiresp.study.plan.recipe import following_recipe, with_ensemble
 from optiresp.study.plan.weighing import with_tuning
 from optiresp.study.record.journal import RunKey
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import RUN, scores_by
 from optiresp.study.run.classifier_job import ClassifierJob
 from optiresp.study.run.estimate import Sampler
+from optiresp.study.run.growth import seconds_a_fit
 from optiresp.study.run.jobs import Job
 from optiresp.study.run.session import Session
 
@@ -38,19 +37,21 @@ class ClassifierKind(Kind):
                 check_options(source, **options)
 
     def resolve(self, planner: Planner, draft: Draft, method: Method, *, skipped: bool) -> Method:
+        draft = following_recipe(planner, draft)
         method = with_protocol(planner, draft, method)
         if skipped:
             return method
         method, default = with_parts(planner, draft, method)
-        if method.optimiser:
-            return with_tuning(planner, draft, method, default)
-        return method
+        if not method.optimiser:
+            return method
+        method = with_tuning(planner, draft, method, default)
+        return with_ensemble(planner, draft, with_defaults_first(planner, draft, method))
 
     def open_job(self, session: Session, method: Method, key: RunKey) -> Job:
         inputs = session.prepared.plan.inputs[method.name]
         table = session.prepared.tables[inputs.key]
         fold = session.protocol.fold(method, inputs, table, key.repeat, key.fold)
-        return ClassifierJob(session.context, key, fold, inputs.columns)
+        return ClassifierJob(session.context, key, fold, inputs.columns or inputs.bands)
 
     def seconds_a_fit(self, sampler: Sampler, method: Method) -> float:
         dataset, inputs = sampler.prepared.dataset, sampler.prepared.plan.inputs[method.name]
@@ -59,9 +60,7 @@ class ClassifierKind(Kind):
             sampler.found.faults.append(f"{method.name}: none of the sampled items gives features")
             return 0.0
         fold = Protocol(dataset, 0).fold(method, inputs, sampler.tables[inputs.key], 0, 0)
-        split = fold.training.validation[:1] or [(fold.training.train, fold.test)]
-        table, training = WithSources(fold.table), replace(fold.training, validation=split)
-        return sampler.seconds_a_trial(method, score_candidate, table, training, warm=True)
+        return seconds_a_fit(sampler, fold)
 
     def fold_scores(self, results: Results) -> pd.DataFrame:
         return scores_by(results, results.predictions, RUN)

@@ -17,7 +17,8 @@ _UNKNOWN_WIDTH = 10_000
 
 def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
     entry = draft.entry
-    for key, names in (("metric", entry.metric), ("threshold", [entry.threshold])):
+    named = {"metric": entry.metric, "tune_by": [entry.tune_by], "threshold": [entry.threshold]}
+    for key, names in named.items():
         for place, name in enumerate(names):
             if name and name not in METRICS and (name != "columns" or place == 0):
                 cause = f"no metric is called '{name}'. {suggest(name, METRICS)}"
@@ -40,16 +41,19 @@ def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
         subset=entry.subset and bool(entry.optimiser),
         columns=entry.columns,
         metrics=entry.metric,
+        tune_by=entry.tune_by,
         fitness=entry.fitness,
         validation=entry.validation,
-        objectives=[_objective_label(name, entry) for name in entry.metric],
         directions=["minimise"] * len(entry.metric),
         ensemble=entry.ensemble if entry.optimiser else 1,
+        diverse=entry.diverse and bool(entry.optimiser),
         calibrate=entry.calibrate,
         threshold=entry.threshold,
         shortcuts=sorted(set(entry.shortcuts)),
         split=entry.split,
     )
+    labels = [_objective_label(name, entry) for name in method.searched_metrics]
+    method = replace(method, objectives=labels)
     if entry.split == "folds":
         return replace(method, folds=entry.folds, train_share=entry.train_share)
     if entry.split == "sources" and planner.dataset is not None:
@@ -60,6 +64,7 @@ def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
 def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
     """The method with its features and sounds, and its model's default space."""
     from optiresp.models import get_model
+    from optiresp.models.wide_spaces import wide_space
     from optiresp.study.fitting.class_weights import key_weights_by_position
 
     file, entry, dataset = planner.file, draft.entry, planner.dataset
@@ -96,6 +101,9 @@ def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, 
     with file.blaming(*draft.origin("model")):
         width = min(width, entry.select or width)
         default = model.default_space(width, settings_of(part)) if entry.optimiser else {}
+        if entry.wide and default:
+            rows = 0 if dataset is None else len(dataset.items)
+            default = wide_space(part["name"], rows, width, settings_of(part)) or default
     features, sounds = list(inputs.parts), list(inputs.sounds)
     return replace(method, model=part, features=features, sounds=sounds), dict(default)
 

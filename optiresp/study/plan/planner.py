@@ -142,4 +142,6 @@ def _single(method: Method) -> Method:
         optimiser=None,
         evaluations=0,
         ensemble=1,
+        diverse=False,
+        keep_defaults=False,
     )

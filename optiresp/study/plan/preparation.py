@@ -35,7 +35,10 @@ class Prepared:
         study = self.file.study
         entries = [entry.model_dump(mode="json", exclude_unset=True) for entry in study.methods]
         usual = {"name", "seed", "evaluations", "population", "repeats", "tracking"}
-        usual |= {"folds", "metric", "validation"} if self.dataset else set()
+        if self.dataset:
+            # Written out, these would count as given, and so overrule a recipe.
+            has_recipe = study.recipe != "none" or "recipe" in str(entries)
+            usual |= {"folds"} if has_recipe else {"folds", "metric", "validation"}
         settings = study.model_dump(mode="json", include=usual | study.model_fields_set)
         for key in ("tables", "figures"):
             views = getattr(study, key)

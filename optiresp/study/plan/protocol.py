@@ -51,7 +51,7 @@ class Protocol:
         """Every row as training data, for the exported model."""
         rows = np.arange(len(self.labels))
         seed = derive_seed(self.seed, "export")
-        needed = method.calibrate or method.threshold
+        needed = method.optimiser or method.validates_winner
         validation = self._inner(method, rows, seed) if needed else []
         return self._training(method, inputs.kept(method.columns), rows, validation, seed)
 
@@ -81,7 +81,7 @@ class Protocol:
         train, test = self.outer(method, repeat)[fold]
         if "select-on-test" in method.shortcuts:
             return [(train, test)]
-        if not (method.optimiser or method.calibrate or method.threshold):
+        if not (method.optimiser or method.validates_winner):
             return []
         key = (method.splits, repeat, fold, method.validation)
         if key not in self._splits:

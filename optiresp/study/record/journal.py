@@ -22,6 +22,7 @@ from optiresp.search import Choice, Space
 from optiresp.search.outcome import Outcome
 from optiresp.study.record.finished import FinishedRun
 
+ALL_ROWS = -1  # the `fold` of the exported model's search, which no table shows
 _WRITER = "optiresp"
 _SECONDS_BETWEEN_SYNCS = 1.0
 # Optuna's TrialState and StudyDirection.

@@ -1,12 +1,19 @@
-"""One outer fold of a classifier: search on its training part, refit, and test once."""
+"""A classifier's runs: search on the training rows, settle the winner, and test it once."""
 
+from abc import abstractmethod
 from concurrent.futures import Future
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
-from optiresp.study.fitting.scoring import Tested, refit_and_test, score_candidate
+from optiresp.study.fitting.members import choose_members
+from optiresp.study.fitting.scoring import (
+    Params,
+    Tested,
+    Training,
+    refit_and_test,
+    score_and_keep,
+)
 from optiresp.study.plan.protocol import Fold
 from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.journal import RunKey
@@ -14,36 +21,74 @@ from optiresp.study.run.jobs import Context, Job, result_of
 from optiresp.study.run.tuning import Call
 
 
-class ClassifierJob(Job):
-    def __init__(self, context: Context, key: RunKey, fold: Fold, columns: list[str]) -> None:
-        super().__init__(context, fold.training.method, key)
-        self.fold, self.columns = fold, columns
-        self.table = context.shared(fold.table)
+class _WinnerJob(Job):
+    """Finds the settings of the winner's members. It is given no test row."""
+
+    def __init__(
+        self, context: Context, key: RunKey, table: np.ndarray, training: Training
+    ) -> None:
+        super().__init__(context, training.method, key)
+        self.table, self.training = context.shared(table), training
         self.tuning = None
         if self.method.optimiser:
-            self.tuning = self._tuning(score_candidate, self.table, context.shared(fold.training))
+            self.tuning = self._tuning(score_and_keep, self.table, context.shared(training))
         self.result: FinishedRun | None = None
+        self._members: list[Params] | None = None  # from when they are settled until they are used
 
     def next_call(self) -> Call | None:
-        if self.result is not None or self.waits_for_another:
-            return None
-        members: list[dict[str, Any]] = [{}]
+        if self.result is None and not self.waits_for_another and (call := self._search()):
+            return call
+        members, self._members = self._members, None
+        return None if members is None else self._use(members)
+
+    @abstractmethod
+    def _use(self, members: list[Params]) -> Call | None:
+        """The last step, which finishes the run."""
+
+    def _search(self) -> Call | None:
         if self.tuning:
             call = self.tuning.next_call()
             if not self.tuning.done:
                 return call
             winners = self._winners(self.tuning)
+            self.context.release(self.training)
+            self.training = replace(self.training, known=self.tuning.kept)
+            self.result = self._search_result(self.tuning, winners[0])
             members = [trial.params for trial in winners]
-            self.context.release(self.fold.training)
-            self.result = replace(self._search_result(self.tuning, winners[0]), members=members)
+            if self.method.keep_defaults or self.method.diverse:
+                return Call(choose_members, (self.table, self.training, members), self._settle)
+            self._members = members
         elif (searched := self._searched) is not None:
-            members = [searched.params or {}]
-            self.result = FinishedRun(
-                searched.best_value, searched.best_number, searched.params, members=members
-            )
+            self.result = FinishedRun(searched.best_value, searched.best_number, searched.params)
+            self._members = [searched.params or {}]
         else:
-            self.result = FinishedRun(members=members)
-        arguments = (self.table, self.fold.training, members, self.fold.test)
+            self.result, self._members = FinishedRun(), [{}]
+        return None
+
+    def _settle(self, future: Future[list[Params]]) -> None:
+        assert self.result is not None
+        self._members = members = result_of(future, self.key)
+        if self.method.keep_defaults:
+            self.result.details["untuned_share"] = members.count({}) / len(members)
+
+
+class ExportJob(_WinnerJob):
+    """The same search as on a fold, on all the data. Nothing is left to test on."""
+
+    def _use(self, members: list[Params]) -> None:
+        assert self.result is not None
+        self._finish(replace(self.result, members=members))
+
+
+class ClassifierJob(_WinnerJob):
+    def __init__(self, context: Context, key: RunKey, fold: Fold, columns: list[str]) -> None:
+        super().__init__(context, key, fold.table, fold.training)
+        self.fold, self.columns = fold, columns
+
+    def _use(self, members: list[Params]) -> Call:
+        assert self.result is not None
+        self.result = replace(self.result, members=members)
+        arguments = (self.table, self.training, members, self.fold.test)
         return Call(refit_and_test, arguments, self._land)
 
     def _land(self, future: Future[Tested]) -> None:

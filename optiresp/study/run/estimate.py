@@ -28,24 +28,37 @@ class Estimate:
     evaluation: float = 0.0
     at_least: bool = False  # a sample was stopped before its end
     faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def estimate(prepared: Prepared, workers: Workers) -> Estimate:
     sampler, kind = Sampler(prepared, workers), kind_called(prepared.plan.kind)
     found, costs = sampler.found, dict[str, float]()
+    study, export = prepared.file.study, 0.0
     for method in prepared.plan.methods:
         # Methods that differ only in their columns or their splits cost about the same.
         costly = method.model or method.objective or method.optimiser
-        key = json.dumps([costly, method.features, bool(method.optimiser)])
+        key = json.dumps([costly, method.features, method.validation, bool(method.optimiser)])
         if key not in costs:
             try:
                 costs[key] = kind.seconds_a_fit(sampler, method)
             except (CallTimedOut, WorkerDied):
                 costs[key], found.at_least = _SECONDS_A_SAMPLE, True
-        inner = max(int(method.validation), 1)
-        fits = method.evaluations * inner + (method.ensemble if method.model else 0)
-        found.evaluation += costs[key] * fits * method.folds * prepared.file.study.repeats
+        a_run = costs[key] * fits_a_run(method)
+        found.evaluation += a_run * method.folds * study.repeats
+        if kind.has_data and study.export and not (method.leaks or method.search_of):
+            export = max(export, a_run)  # Which method will win is not known.
+    found.evaluation += export
     return found
+
+
+def fits_a_run(method: Method) -> int:
+    """The winner takes its trials' validation as it stands; only other settings need their own."""
+    inner = max(int(method.validation), 1)
+    if not method.model:
+        return method.evaluations
+    validated = method.keep_defaults if method.optimiser else method.validates_winner
+    return (method.evaluations + validated) * inner + method.ensemble + method.keep_defaults
 
 
 class Sampler:

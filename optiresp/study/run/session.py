@@ -1,16 +1,17 @@
 """One launch of a study in its folder: go on from the journal until every run is finished."""
 
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from optiresp.study.executors import Workers
 from optiresp.study.kind import kind_called
+from optiresp.study.method import Method
 from optiresp.study.plan.preparation import Prepared
 from optiresp.study.progress import Progress
 from optiresp.study.record.changes import carry_over
 from optiresp.study.record.folder import JOURNAL, holds_a_study
-from optiresp.study.record.journal import Journal, RunKey
+from optiresp.study.record.journal import ALL_ROWS, Journal, RunKey
 from optiresp.study.record.reading import results_of
 from optiresp.study.record.results import Results
 from optiresp.study.record.stored import StoredStudy
@@ -79,6 +80,27 @@ class Session:
         failures = Runner(pending, self._open_job, self.context.workers).run()
         progress.end()
         return failures
+
+    def members_for_export(self, method: Method) -> list[dict[str, Any]]:
+        """The winner of one more search, on all the data. It is journalled as any other is."""
+        from optiresp.study.run.classifier_job import ExportJob
+
+        if not method.optimiser:
+            return [{}]
+        key, context = RunKey(method.name, 0, ALL_ROWS), self.context
+        run = self.journal.open_run(key, method.directions)
+        if run.result is None:
+            inputs = self.prepared.plan.inputs[method.name]
+            table, training = self.prepared.tables[inputs.key], self.protocol.whole(method, inputs)
+            stage = f"Tuning {method.name} on all the data"
+            context.progress.begin(stage, steps_of(method), len(run.trials))
+            open_job = partial(ExportJob, context, table=table, training=training)
+            failures = Runner([key], open_job, context.workers).run()
+            context.progress.end()
+            if failures:
+                raise failures[0]
+        assert run.result is not None and run.result.members is not None
+        return run.result.members
 
     @cached_property
     def protocol(self) -> "Protocol":

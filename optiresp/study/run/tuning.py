@@ -61,6 +61,8 @@ class Tuning:
         # The user's own function may be noisy, and is called every time.
         self._scored: dict[str, Outcome] = {}
         self._twins: dict[str, list[Trial]] = {}
+        # What the scorer gave besides an outcome, for the best trials of this launch, by setting.
+        self.kept: dict[str, Any] = {}
 
     @property
     def done(self) -> bool:
@@ -76,6 +78,9 @@ class Tuning:
             # Told at once, so that a search in which nothing works stops within its first batch.
             while self._untold:
                 self.search.tell(*self._untold.popleft())
+            if len(self.kept) > 2 * self.method.ensemble:
+                wanted = set(map(_setting, self.best(self.method.ensemble)))
+                self.kept = {key: self.kept[key] for key in wanted & self.kept.keys()}
             if self._ready and not self._out_of_time:
                 break
             if self._out_of_time or not (batch := self.search.ask()):
@@ -89,7 +94,11 @@ class Tuning:
         )
 
     def best(self, count: int) -> list[Trial]:
-        """The best trials with distinct settings, by the first objective; ties go to the first."""
+        """The best trials with distinct settings, by the first objective; ties go to the first.
+
+        With `diverse`, one from each of `count` stretches of the search: an optimiser that learns
+        ends among near-copies of its best trial, and their average is no better than one of them.
+        """
         sign = 1 if self.method.directions[0] == "minimise" else -1
         complete = [
             (sign * trial.outcome.values[0], trial.number, trial)
@@ -97,8 +106,14 @@ class Tuning:
             if trial.outcome and trial.outcome.status == "complete"
         ]
         distinct: dict[str, Trial] = {}
-        for _, _, trial in sorted(complete):
-            distinct.setdefault(_setting(trial), trial)
+        stretches: set[int] = set()
+        for _, number, trial in sorted(complete):
+            # Early trials differ most, so early stretches are short.
+            stretch = int(count * (number / self.method.evaluations) ** (2 / 3))
+            if _setting(trial) in distinct or (self.method.diverse and stretch in stretches):
+                continue
+            distinct[_setting(trial)] = trial
+            stretches.add(stretch)
             if len(distinct) == count:
                 break
         return list(distinct.values())
@@ -138,10 +153,11 @@ class Tuning:
                 "study.yaml, or add --fresh to move the folder aside and start again."
             )
 
-    def _land(self, trial: Trial, future: Future[tuple[Outcome, list[str]]]) -> None:
+    def _land(self, trial: Trial, future: Future[tuple[Any, ...]]) -> None:
         self._running -= 1
+        more: list[Any] = []
         try:
-            outcome, notices = future.result()
+            outcome, notices, *more = future.result()
         except CallTimedOut:
             limit = self.method.trial_timeout or 0.0
             outcome, notices = Outcome("timed_out", (), limit, f"it took over {limit:g} s"), []
@@ -157,6 +173,8 @@ class Tuning:
             self._scored[_setting(trial)] = outcome
             for twin in self._twins.pop(_setting(trial)):
                 self._settle(twin, replace(outcome, seconds=0.0))
+        if more and more[0] is not None:
+            self.kept[_setting(trial)] = more[0]
         for notice in notices:
             self.progress.notice(notice)
 

@@ -1,0 +1,95 @@
+"""`keep_defaults`: the point of a method's space that is nearest to its untuned model."""
+
+import inspect
+from contextlib import suppress
+from dataclasses import replace
+from math import isnan, sqrt
+from typing import Any
+
+import numpy as np
+
+from optiresp.errors import InputError
+from optiresp.search import Choice, Float, Int, Space, Vector
+from optiresp.search.variables import is_number
+from optiresp.study.method import Method, settings_of
+from optiresp.study.plan.expansion import Draft
+from optiresp.study.plan.planner import Planner
+from optiresp.study.plan.spaces import check_search
+from optiresp.study.plan.weighing import neutral
+
+
+def with_defaults_first(planner: Planner, draft: Draft, method: Method) -> Method:
+    """A study's own `start` takes the place of this point."""
+    if not draft.entry.keep_defaults:
+        return method
+    if method.metrics[1:] or method.constraints:
+        raise planner.file.document.error(
+            draft.origin("keep_defaults"),
+            "the untuned model may break a constraint, or lose on a second objective, so this "
+            "cannot go with `constraints` or several metrics. Use `start`.",
+        )
+    method = replace(method, keep_defaults=True)
+    if method.start or not method.space or planner.dataset is None:
+        return method
+    inputs = planner.plan.inputs[method.name]
+    kept = inputs.kept(method.columns)
+    columns = len(inputs.columns if kept is None else kept)
+    started = replace(method, start=[nearest_point(method.space, _defaults(method, columns))])
+    # A grid's budget grows by the point, so it is found again.
+    started = replace(started, evaluations=draft.entry.evaluations)
+    try:
+        return replace(started, evaluations=check_search(planner.file, draft, started))
+    except InputError:  # This optimiser takes no start. The untuned model is still a rival.
+        return method
+
+
+def nearest_point(spec: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """With no default to go by, a range takes its middle, and a vector is left to the search."""
+    space, point = Space(spec), dict[str, Any]()
+    for name, variable in space.items():
+        default = defaults.get(name)
+        if not isinstance(variable, Vector):
+            point[name] = _nearest(variable, default)
+        elif isinstance(default, list | tuple) and len(default) == variable.length:
+            point[name] = [_nearest(variable.element, each) for each in default]
+    filled = space.encode(point)
+    filled = np.where(np.isnan(filled), space.box.low, filled)
+    active = space.decode(filled[None])[0]
+    return {name: value for name, value in point.items() if name in active}
+
+
+def _nearest(variable: Float | Int | Choice, default: Any) -> Any:
+    if isinstance(variable, Choice):
+        values, default = variable.values, list(default) if isinstance(default, tuple) else default
+        if is_number(default) and (numbers := [value for value in values if is_number(value)]):
+            return min(numbers, key=lambda value: abs(value - default))
+        same = (value for value in values if str(value) == str(default))
+        return next(same, values[0])
+    low, high = variable.low, variable.high
+    if not is_number(default) or isnan(default):
+        default = sqrt(low * high) if variable.log else (low + high) / 2
+    value = float(min(max(default, low), high))
+    if variable.spacing:
+        return variable.level(min(round((value - low) / variable.spacing), variable.levels - 1))
+    return value
+
+
+def _defaults(method: Method, columns: int) -> dict[str, Any]:
+    from optiresp.models import get_model
+
+    assert method.model is not None
+    build, settings = get_model(method.model["name"]).build, settings_of(method.model)
+    found: dict[str, Any] = build(**settings).get_params()
+    source = getattr(build, "source", build)
+    if hasattr(source, "get_params") and not isinstance(source, type):
+        found |= source.get_params()
+    else:
+        with suppress(TypeError, ValueError):
+            arguments = inspect.signature(source).parameters.values()
+            found |= {each.name: each.default for each in arguments if is_number(each.default)}
+    found |= settings
+    if found.get("gamma", 0) in (None, "scale", "auto"):
+        # What a kernel machine works out for itself, from standardised columns.
+        width = found.get("width", 1.0)
+        found["gamma"] = 1 / (width**2 * max(min(columns, method.select or columns), 1))
+    return found | {"select": method.select or columns} | neutral(method)
