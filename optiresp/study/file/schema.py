@@ -13,7 +13,7 @@ MAX_EVALUATIONS = 100_000_000
 CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
     *("weigh", "subset", "column_cost", "single", "test_on"),
-    *("recipe", "wide", "keep_defaults", "diverse", "tune_by"),
+    *("recipe", "revised_space", "keep_defaults", "diverse", "tune_by"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -144,8 +144,8 @@ class MethodSettings(Strict):
     """The classifier, with any settings to hold fixed."""
     space: Annotated[Any, WithJsonSchema(_part_reference("space"))] = "default"
     """The variables to tune: `default`, a mapping, or `[default, mapping]` for both."""
-    wide: bool = False
-    """The default space is a wider one, if the model has one, as `svm` does."""
+    revised_space: bool = False
+    """`default` stands for a better space, if there is one: for svm and gradient-boosting."""
 
     recipe: Annotated[Literal["none", "careful"], _one_of("none", "careful", false="none")] = "none"
     """`careful` sets the keys of the search and of its winner. A key that is given wins."""

@@ -64,7 +64,7 @@ def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
 def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
     """The method with its features and sounds, and its model's default space."""
     from optiresp.models import get_model
-    from optiresp.models.wide_spaces import wide_space
+    from optiresp.models.revised_spaces import revised_space
     from optiresp.study.fitting.class_weights import key_weights_by_position
 
     file, entry, dataset = planner.file, draft.entry, planner.dataset
@@ -101,9 +101,9 @@ def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, 
     with file.blaming(*draft.origin("model")):
         width = min(width, entry.select or width)
         default = model.default_space(width, settings_of(part)) if entry.optimiser else {}
-        if entry.wide and default:
+        if entry.revised_space and default:
             rows = 0 if dataset is None else len(dataset.items)
-            default = wide_space(part["name"], rows, width, settings_of(part)) or default
+            default = revised_space(part["name"], rows, width, settings_of(part)) or default
     features, sounds = list(inputs.parts), list(inputs.sounds)
     return replace(method, model=part, features=features, sounds=sounds), dict(default)
 

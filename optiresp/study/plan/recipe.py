@@ -30,7 +30,7 @@ def following_recipe(planner: Planner, draft: Draft) -> Draft:
     many = dataset is not None and len(dataset.items) >= _MANY_ITEMS
     values: dict[str, Any] = {"metric": ["auc"], "validation": 3 if many else 5}
     if entry.optimiser:
-        values |= {"wide": True, "diverse": not entry.metric[1:]}
+        values |= {"revised_space": True, "diverse": not entry.metric[1:]}
         values |= {"keep_defaults": not (entry.metric[1:] or entry.constraints)}
         values |= {} if "metric" in given else {"tune_by": "brier"}
         values |= _decision(entry, two_classes=dataset is None or len(dataset.classes) == 2)

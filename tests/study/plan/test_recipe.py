@@ -28,7 +28,7 @@ def plan(tmp_path):
 
 def test_the_recipe_is_no_more_than_the_keys_that_its_page_lists(plan):
     keys = {"metric": "auc", "tune_by": "brier", "validation": 5, "ensemble": 6}
-    keys |= {"calibrate": True, "keep_defaults": True, "wide": True, "diverse": True}
+    keys |= {"calibrate": True, "keep_defaults": True, "revised_space": True, "diverse": True}
     careful = plan()["random"]
     assert careful == plan(recipe="none", **keys)["random"]
     assert careful.start == [{"kernel": "rbf", "C": 1.0, "gamma": 1 / 4}]

@@ -1,0 +1,40 @@
+"""Spaces that gain more on new data than a model's default one, which stored studies rely on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from optiresp.models.base import SpaceSpec
+from optiresp.models.spaces import choice, floats, integers
+
+# The Laplacian kernel is held whole, and takes 8 bytes for each pair of rows.
+_MOST_LAPLACIAN_ROWS = 8000
+
+_BOOSTING = {
+    "learning_rate": floats(0.02, 0.2, log=True),
+    "max_iter": integers(40, 150),
+    "max_leaf_nodes": integers(3, 31, log=True),
+    "min_samples_leaf": integers(3, 40, log=True),
+    # Few columns at each split is what helps most on small tables.
+    "max_features": floats(0.05, 1.0, log=True),
+}
+
+
+def revised_space(name: str, rows: int, columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
+    """Without the variables that `settings` fixes; empty if the model has no such space."""
+    space: SpaceSpec = {}
+    if name == "gradient-boosting":
+        space = _BOOSTING
+    elif name == "svm" and not settings.keys() & {"kernel", "width"}:
+        space = _svm(rows, columns)
+    return {key: variable for key, variable in space.items() if key not in settings}
+
+
+def _svm(rows: int, columns: int) -> SpaceSpec:
+    typical = 1 / max(columns, 1)
+    # The Laplacian kernel adds up distances without squaring, so outliers sway it less.
+    kernel = {"kernel": choice("rbf", "laplacian")} if rows <= _MOST_LAPLACIAN_ROWS else {}
+    # With a smaller C, or a kernel that is nearly flat or a spike, the SVM names one class.
+    return kernel | {
+        "C": floats(0.3, 100.0, log=True),
+        "gamma": floats(typical / 50, typical * 5, log=True),
+    }
