@@ -230,9 +230,10 @@ def _width() -> int:
 
 
 def _print_results(results: "Results", *next_steps: str) -> None:
+    from optiresp.report.joined import contents_of
     from optiresp.report.rendering.console import WIDTH, ending
 
-    print(ending(results, min(max(_width(), 60), WIDTH), next_steps=next_steps))
+    print(ending(contents_of(results), min(max(_width(), 60), WIDTH), next_steps=next_steps))
 
 
 def _options_by_part(settings: list[str] | None, *parts: str) -> dict[str, dict[str, Any]]:

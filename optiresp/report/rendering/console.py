@@ -9,7 +9,7 @@ from math import inf, isnan
 
 from rich.cells import cell_len, set_cell_size
 
-from optiresp.report.analysis.contrasts import Contrasts, join, reference_names
+from optiresp.report.analysis.contrasts import Contrasts, reference_names
 from optiresp.report.analysis.evidence import BASELINE, LEAKY, MARKS
 from optiresp.report.analysis.measures import counted
 from optiresp.report.contents import Contents
@@ -26,16 +26,16 @@ _ROOMY = 23  # up to this many lines, warnings are given in full
 _MOST_ROWS, _FEW_ROWS = 20, 12  # a study with more methods than the first shows only its best
 
 
-def ending(results: Results, width: int = WIDTH, *, next_steps: Sequence[str] = ()) -> str:
+def ending(contents: Contents, width: int = WIDTH, *, next_steps: Sequence[str] = ()) -> str:
     """At most 35 lines. A path or a command is never broken, so it alone can exceed `width`."""
+    results = contents.results
     links = [f"Report: {results.folder / 'report.html'}", _mlflow(results), *next_steps]
-    parts = {name: Contents(part) for name, part in results.parts.items()}
-    first = next(iter(parts.values()))
-    family = _family(list(parts.values()) if results.sets else [first])
-    meaning = _whole_sentences(last_lines.meaning(results, first, family), width)
+    parts = {n: contents if r is results else Contents(r) for n, r in results.parts.items()}
+    family = next(iter(contents.contrasts), None)
+    meaning = _whole_sentences(last_lines.meaning(contents, family), width)
     facts = [line for text in last_lines.facts(results, parts) for line in _paragraph(text, width)]
     # Without verdicts the finding stands under the table, so its methods are the ones to keep.
-    favoured = reference_names(results) if family else [m.name for m in first.headline[0]]
+    favoured = reference_names(results) if family else [m.name for m in contents.headline[0]]
 
     room = _TALLEST - len(meaning) - len(links) - 2
     overview = _overview(results, parts, family)
@@ -62,12 +62,6 @@ def _warning_lines(warnings: list[str], width: int, room: int) -> list[str]:
         if len(lines) <= max(most, 0):
             return lines
     return _paragraph(f"Warnings: {' '.join(openings)}", width, _TALLEST)
-
-
-def _family(parts: list[Contents]) -> Contrasts | None:
-    """The contrasts of the study's first metric; with several data sets, over all of them."""
-    families = [part.contrasts[0] for part in parts if part.contrasts]
-    return join(families) if len(families) > 1 else next(iter(families), None)
 
 
 def _overview(results: Results, parts: dict[str, Contents], family: Contrasts | None) -> Overview:

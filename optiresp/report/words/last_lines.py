@@ -18,17 +18,15 @@ from optiresp.study.record.results import Results
 Parts = Mapping[str, Contents]  # by the name of the data
 
 
-def meaning(results: Results, first: Contents, family: Contrasts | None) -> list[str]:
+def meaning(contents: Contents, family: Contrasts | None) -> list[str]:
     """How to read the verdicts; or, in a study that has none, its finding."""
     if family:
         shown, over = family.measure, " over all sets" * (family.unit == "data set")
         within = f"; equivalent means within {shown.gap_text(family.margin)}" * bool(family.margin)
         level = f"Verdicts are on {shown.words}{over}, at the {LEVEL:.0%} level{within}."
         return [level, *reach(family)]
-    if results.sets:
-        return ["The study has no reference, so no verdicts: name one with against."]
-    elsewhere = harm(first) + _about_sources(first)
-    return [sentence for sentence in finding(first) if sentence not in elsewhere]
+    elsewhere = [] if contents.results.sets else harm(contents) + _about_sources(contents)
+    return [sentence for sentence in finding(contents) if sentence not in elsewhere]
 
 
 def facts(results: Results, parts: Parts) -> list[str]:

@@ -31,9 +31,11 @@ def methods_paragraphs(contents: Contents) -> list[str]:
         f"All randomness follows from seed {results.settings.get('seed', 0)}.",
         f"Software: {versions}.",
     ]
+    first = next(iter(results.parts.values()))
+    data = _sets(results) if results.sets else _data(results) if results.data else []
     paragraphs = [
-        _data(results) + _pipelines(results.methods) if results.data else _problems(results),
-        _searches(results),
+        data + _pipelines(first.methods) if data else _problems(results),
+        _searches(first),
         _statistics(contents) + ending,
     ]
     return [" ".join(sentences) for sentences in paragraphs if sentences]
@@ -70,6 +72,21 @@ def _problems(results: Results) -> list[str]:
 
 def _data(results: Results) -> list[str]:
     return _size(results) + _splits(results)
+
+
+def _sets(results: Results) -> list[str]:
+    name, first = next(iter(results.sets.items()))
+    sentences = [
+        f"Every method was run on {counted(len(results.sets), 'data set')}, one at a time."
+    ]
+    sentences += [sentence for part in results.sets.values() for sentence in _size(part)]
+    told = {
+        (*_splits(part), *_pipelines(part.methods), *_searches(part))
+        for part in results.sets.values()
+    }
+    if len(told) > 1:
+        sentences.append(f"What follows is for {name}; each set's report gives its own details.")
+    return sentences + _splits(first)
 
 
 def _size(results: Results) -> list[str]:
@@ -217,11 +234,13 @@ def _choosing(method: Method) -> str:
 def _statistics(contents: Contents) -> list[str]:
     sentences, comparison = how_contrasted(contents), contents.comparison
     if comparison and len(comparison.methods) > 1 + bool(sentences):
-        test = described(comparison.design.unit, comparison.measure)
+        test = described(comparison.unit, comparison.measure)
         if any(test in sentence for sentence in sentences):
             test = "same test"
         sentences.append(
             f"Every pair among {counted(len(comparison.methods), 'method')} was compared by the "
             f"{test}, {AT_LEVEL} after Holm's correction."
         )
+    if sentences and contents.results.sets:
+        sentences.append("Each data set counted once in these tests (Demšar 2006).")
     return [s.replace("Holm's", "Holm's (1979)") for s in sentences[:2]] + sentences[2:]

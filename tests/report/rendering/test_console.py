@@ -7,6 +7,7 @@ import pytest
 from rich.cells import cell_len
 
 from optiresp.report import contrasts
+from optiresp.report.joined import contents_of
 from optiresp.report.rendering.console import ending
 from tests.report.reading import accuracy, by_fold
 from tests.sample_results import (
@@ -20,7 +21,7 @@ from tests.sample_results import (
 
 
 def screen(results, most=35):
-    lines = ending(results).splitlines()
+    lines = ending(contents_of(results)).splitlines()
     assert len(lines) <= most
     assert max(cell_len(line) for line in lines if not line.startswith("Report: ")) <= 100
     assert lines[-2] == f"Report: {results.folder / 'report.html'}"
@@ -108,6 +109,7 @@ def test_several_sets_have_a_column_each_and_other_data_has_one_too(tmp_path):
     lines = screen(replace(first, sets=sets, data=None, settings=first.settings | {"data": sets}))
     assert row(lines, "svm")[1:5] == [f"{mean:.1f}" for mean in (np.mean(means), *means)]
     assert "1 row of set2" in prose(lines)
+    assert "over all sets" in prose(lines)
     lines = screen(replace(first, tested_on={"clinic": sets["set1"]}))
     assert "on clinic" in lines[1]
     assert row(lines, "svm")[4] == f"{means[1]:.1f}"

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from optiresp.report.contents import Contents
+from optiresp.report.joined import contents_of
 from optiresp.report.words.methods import methods_paragraph
 from optiresp.report.words.parts import part_words, parts_words, space_words
 from tests.sample_results import SPACE, benchmark_results, classifier_results, tuned, untuned
@@ -51,5 +52,9 @@ def test_sources_other_data_and_problems_are_told_for_what_they_are(tmp_path):
     assert "scored on ward" in text
     assert "official" not in text
     assert "fitted on all of clinic" in methods_paragraph(Contents(other))
+    sets = {name: replace(results, data=results.data | {"name": name}) for name in ("a", "b")}
+    joined = replace(results, sets=sets, data=None, settings=results.settings | {"data": sets})
+    text = methods_paragraph(contents_of(joined))
+    assert all(fact in text for fact in ("2 data sets", "data set a (", "data set b (", "SVM"))
     text = methods_paragraph(Contents(benchmark_results(tmp_path)))
     assert "8 of the classic functions (Yao et al. 1999) in 10 dimensions" in text
