@@ -13,10 +13,12 @@ SIMULATED = {
     "4 copies, 3 repeats, accuracy": Setting(4, 300, repeats=3, metric="accuracy"),
     "4 copies, `train_share: 0.75`": Setting(4, 300, split="hold-out"),
     "4 copies, official split, 3 repeats": Setting(4, 300, folds=1, repeats=3, split="official"),
-    "9 methods, luck 0.05 in the reference alone": Setting(luck=0, reference_luck=0.05),
+    "9 methods, 1,000 subjects, luck 0.05 in the reference alone": Setting(
+        luck=0, reference_luck=0.05
+    ),
 }
 FITTED = {
-    "Fitted: 9 copies of a random search, breast-cancer": (copies, {}),
+    "Fitted: 9 copies of a random search, `breast-cancer`": (copies, {}),
     "Fitted: 9 nearest centroids, pure noise": (
         twins,
         {"learner": "nearest centroid", "separation": 0},

@@ -86,7 +86,7 @@ def judge(
         found = tests[ends].reversed() if method > against else tests[ends]
         gap, low, high, p = found.difference, found.low, found.high, corrected[ends]
         verdict: Verdict = "undecided"
-        if -margin < low and high < margin:
+        if -margin <= low and high <= margin:
             verdict = "equivalent"
         elif p <= LEVEL and (low >= 0 or high <= 0) and gap:
             verdict = "better" if (gap > 0) == higher_is_better else "worse"

@@ -88,7 +88,7 @@ def joined_charts(contents: JoinedContents) -> Iterator[tuple["Chart", list[str]
     from optiresp.report.figures.forest import forest_chart, sets_forest_chart
     from optiresp.report.figures.ranks import ranks_chart
 
-    charts = [contents.comparison and ranks_chart(contents.comparison, "ranks")]
+    charts = [ranks_chart(comparison, "ranks") for _, comparison in contents.comparisons]
     for family in contents.contrasts[:1]:
         title = f"Contrasts over {counted(family.runs, 'data set')}: {family.measure.words}"
         sets = contents.by_set[family.measure.name]

@@ -1,7 +1,7 @@
 """Leak-free methods compared in every pair, and the outcome in plain words."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations
@@ -70,8 +70,7 @@ class Comparison:
     def judged(self) -> dict[Pair, Contrast]:
         """Every pair, the better mean first."""
         pairs = list(combinations(range(len(self.methods)), 2))
-        by_unit = {"fold": paired_runs, "run": independent_runs, "problem": on_problems}
-        differences = self.differences or by_unit[self.design.unit](self.scores)
+        differences = self.differences or _FROM_SCORES[self.design.unit](self.scores)
         higher = self.measure.higher_is_better
         found = judge(differences, pairs, margin=self.margin, higher_is_better=higher)
         return dict(zip(pairs, found, strict=True))
@@ -162,6 +161,13 @@ def on_problems(ranks: np.ndarray, *, tests: int = 0) -> Differences:
     """`ranks` is (problems, methods). Each problem counts as a data set does."""
     problems = [lambda m, a, row=row: Estimate(row[m] - row[a]) for row in ranks]
     return across_sets(problems, tests=tests)
+
+
+_FROM_SCORES: dict[str, Callable[[np.ndarray], Differences]] = {
+    "fold": paired_runs,
+    "run": independent_runs,
+    "problem": on_problems,
+}
 
 
 def compare_on_problems(evidence: Evidence) -> Comparison | None:

@@ -1,6 +1,7 @@
 """The forest plot: each contrast's difference and interval, beside zero and the margin."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,7 +19,7 @@ _MOST_ROWS = 24
 _MOST_PANELS = 3
 _BAND = "#e9e9e9"
 # The shapes differ too, for print and for colour-blind readers.
-_STYLES = {
+_STYLES: dict[str, dict[str, Any]] = {
     "better": {"color": COLOURS[0], "marker": "o"},
     "worse": {"color": COLOURS[1], "marker": "s"},
     "equivalent": {"color": COLOURS[2], "marker": "D"},
@@ -83,7 +84,7 @@ def _forest(
         axes.set(xlim=(min(ends), max(ends)), ylim=(len(labels) - 0.4, -0.6))
     seen = {found.verdict for column in columns.values() for found in column if found}
     handles: list[Line2D | Patch] = [
-        Line2D([], [], label=verdict, markersize=5, **style)  # type: ignore[arg-type]
+        Line2D([], [], label=verdict, markersize=5, **style)
         for verdict, style in _STYLES.items()
         if verdict in seen
     ]

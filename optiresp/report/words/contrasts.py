@@ -14,7 +14,7 @@ from optiresp.report.tables.contrasts import tested_by
 
 def verdicts(family: Contrasts, *, numbers: bool = True) -> list[str]:
     """A sentence for each reference."""
-    sentences = []
+    sentences: list[str] = []
     for reference in family.references:
         rows = family.against(reference)
         # Two references are set against each other once.
@@ -39,7 +39,7 @@ def _clauses(family: Contrasts, rows: list[Row], numbers: bool) -> str:
             clauses.append(f"all {len(rows)} methods are {word}")
         elif names:
             clauses.append(f"{listed(names, most=4)} {'is' if len(names) == 1 else 'are'} {word}")
-    best = f"; the best mean is {name_of(rows[0].method)}'s, at "
+    best = f"; the best of these is {name_of(rows[0].method)}, at "
     return "; ".join(clauses) + (best + difference_text(family, rows[0])) * numbers
 
 

@@ -93,7 +93,7 @@ def test_importance_finds_the_variable_that_matters(study):
 
 def test_what_an_optimiser_recorded_is_drawn(study):
     (axes,) = study[1]["diagnostics"]
-    assert (axes.get_title(), list(axes.lines[0].get_ydata())) == ("mcmbo: K", [3, 2, 1])
+    assert (axes.get_title(), list(axes.lines[0].get_ydata())) == ("MCMBO: K", [3, 2, 1])
 
 
 def test_bars_join_the_methods_that_no_test_separates():
