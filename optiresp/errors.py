@@ -5,11 +5,35 @@ from difflib import get_close_matches
 
 
 class OptirespError(Exception):
-    """The root of every error that optiresp raises on purpose; exit status 1."""
+    """The root of every error that optiresp raises on purpose; exit status 1.
+
+    Args:
+        *args: the message.
+
+    Examples:
+        >>> from optiresp import Search
+        >>> try:
+        ...     Search({"kind": ["a", "b"]}, "grid", evaluations=2).result().best_value
+        ... except OptirespError as error:
+        ...     print(error)
+        no trial is complete (none was told), so there is no best. ...
+    """
 
 
 class InputError(OptirespError, ValueError):
-    """Something the user gave is wrong; exit status 2. Names the cause and the remedy."""
+    """Something the user gave is wrong; exit status 2. It is also a ValueError.
+
+    Args:
+        *args: the message, which names the cause and the remedy.
+
+    Examples:
+        >>> from optiresp import Search
+        >>> try:
+        ...     Search({"kind": ["a", "b"]}, "cmob", evaluations=20)
+        ... except InputError as error:
+        ...     print(error)
+        no optimiser is called 'cmob'. Did you mean 'cmbo'?
+    """
 
 
 class RecordingError(InputError):

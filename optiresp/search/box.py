@@ -31,6 +31,8 @@ class Box:
         first: (D,) the smallest value, before any logarithm.
         evaluations: the search's budget.
         start: (k, D) the user's starting points.
+        conditions: which coordinates count only while another has certain values.
+        diagnostics: the series that `record` has added to.
 
     Examples:
         >>> from optiresp.search import Int, Space

@@ -33,7 +33,19 @@ class Search:
     """A search that you drive: `ask` for trials, evaluate them anywhere, and `tell` the outcomes.
 
     The history depends on the arguments and the outcomes alone, never on the order of telling, so
-    a search is resumed by telling a new one the stored outcomes. See `optimise` for the arguments.
+    a search is resumed by telling a new one the stored outcomes.
+
+    Args:
+        space, optimiser, evaluations, population, seed: as in `optimise`.
+        direction, start, constraints, patience, pruner: as in `optimise`.
+
+    Examples:
+        >>> search = Search({"x": Int(0, 9)}, "pso", evaluations=40)
+        >>> while trials := search.ask():
+        ...     for trial in trials:
+        ...         search.tell(trial, (trial.params["x"] - 3) ** 2)
+        >>> search.result().best_params
+        {'x': 3}
     """
 
     def __init__(
@@ -133,7 +145,13 @@ class Search:
         return list(batch)
 
     def tell(self, trial: Trial | int, outcome: Any) -> None:
-        """Record a trial's Outcome, or just its value (a list of them for several objectives)."""
+        """Record how a trial ended.
+
+        Args:
+            trial: one that `ask` returned, or its number.
+            outcome: its value (a list of them for several objectives), or NaN if it failed. Or an
+                `Outcome`: `evaluate` makes one, catching errors, timing and pruning the trial.
+        """
         number = trial.number if isinstance(trial, Trial) else trial
         if not isinstance(number, int | np.integer) or not 0 <= number < len(self._trials):
             raise InputError(f"trial {number!r} has not been asked for.")

@@ -43,6 +43,17 @@ def sampler(
 ) -> BaseSampler:
     """The optimiser `name`, with its `settings`, as a sampler for `optuna.create_study`.
 
+    For `tpe`, `cmaes`, `nsga2`, `qmc` and `random` it is Optuna's own sampler. For the others:
+
+    - The first trial is random. When a new variable appears, the algorithm starts again from the
+      best trials.
+    - Pruned and failed trials count as the worst possible.
+    - In a reloaded study, a sampler with the same arguments goes on as if it had never stopped.
+    - With `n_jobs`, the threads share a batch, and wait for it to end before the next.
+    - With several processes, or `study.ask()` ahead of `tell`, a trial that finds the whole batch
+      taken is drawn at random.
+    - Several objectives raise a ValueError at the first trial.
+
     Args:
         name: an optimiser, as `optimise` takes it.
         evaluations: the number of trials in the whole study, over which the algorithm spreads its

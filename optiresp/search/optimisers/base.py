@@ -95,7 +95,24 @@ class Optimiser(ABC):
 
 @dataclass(frozen=True, kw_only=True)
 class Algorithm(Optimiser):
-    """An optimiser that moves points about a box. Subclasses write `search`."""
+    """An optimiser that moves points about a box. Subclasses write `search`.
+
+    A subclass is a frozen dataclass whose fields are its settings. `minimum_population = 2` in its
+    body declares a least population. With `several_objectives = True` it accepts several, and its
+    fitness is then (n, objectives).
+
+    Args:
+        population: the number of agents.
+
+    Examples:
+        >>> from optiresp import Int, optimise
+        >>> class Scatter(Algorithm):
+        ...     def search(self, box, iterations, rng):
+        ...         while True:
+        ...             yield box.sample(self.population, rng)
+        >>> optimise(lambda p: p["x"], {"x": Int(2, 5)}, Scatter, evaluations=30).best_params
+        {'x': 2}
+    """
 
     @abstractmethod
     def search(self, box: Box, iterations: int, rng: np.random.Generator) -> Moves:
@@ -106,6 +123,11 @@ class Algorithm(Optimiser):
         The user's starting points (`box.start`) are written over the first rows yielded, in place.
         The driver stops at the budget (`box.evaluations`), in mid-batch if need be, and starts
         again a search that ends early. All randomness must come from `rng`.
+
+        Args:
+            box: the bounds. `box.record(name, value)` adds to the result's `diagnostics`.
+            iterations: how many batches of one population the budget has room for, after the first.
+            rng: seeded by the search.
         """
 
     def iterations(self, evaluations: int) -> int:

@@ -14,40 +14,52 @@ from optiresp.study.method import Method
 class Results:
     """What a study has found so far. Repeats, folds and trial numbers count from 0.
 
-    trials
-        A row a trial, sorted: method, repeat, fold, number, status (complete, failed, timed_out,
-        pruned or infeasible), value (NaN unless complete), seconds, then a column a variable
-        (a vector's are `weights[0]`, `weights[1]`...). Then, where they apply: `value_2`... for
-        further objectives, and `reason`. A benchmark study keeps only the trials that improved
-        on their run's best, with `value` as the error above the optimum, and no variables.
-    runs
-        A row for each finished search or fit: method, repeat, fold, best_value and best_number
-        (NaN if untuned), params (a dict, vectors as lists), evaluations, search_seconds,
-        fit_seconds, predict_seconds, train_items, test_items, majority (the commonest training
-        label), and details, a dict that may hold `weights` ({column name: weight}), `notices`
-        and `diagnostics` ({name: a number an iteration}, such as MCMBO's K).
-    predictions
-        The outer folds: method, repeat, fold, item, subject, label, predicted, `p_<class>`...
-    items
-        item, subject, source, label; the first three are text, and empty where unknown.
-    data
-        The audit as `optiresp data --json` prints it, with name, digest, positive (None for more
-        than two classes), synthetic and credit. None unless `kind` is "classifier".
-    problems
-        In a benchmark study, what each `fold` stands for: name, suite, function, instance,
-        dimension and shifted.
-    settings
-        The study file as resolved: seed, repeats, description, tables, figures, tracking...
-    sets
-        With several data sets, the results on each that has begun, by its name. The four tables
-        above then hold them all, with a first column `dataset`, and `data` is None.
-    tested_on
-        For each data set of `test_on`, the results of training on all the data and testing there.
+    `run_study` and `load_results` return it. The four tables are DataFrames.
+
+    Attributes:
+        name: the study's name.
+        kind: "classifier", "objective" or "benchmark".
+        identity: random; it lasts as long as the folder's journal does.
+        folder: the result folder.
+        settings: the study file as resolved: seed, repeats, description, tables, tracking...
+        versions: those of the libraries with which the work began.
+        methods: each method, with all its keys resolved.
+        trials: a row a trial, sorted: method, repeat, fold, number, status (complete, failed,
+            timed_out, pruned or infeasible), value (NaN unless complete), seconds, then a column a
+            variable (a vector's are `weights[0]`, `weights[1]`...). Then, where they apply,
+            `value_2`... for further objectives, and `reason`. A benchmark study keeps only the
+            trials that improved on their run's best, with `value` as the error above the optimum,
+            and no variables.
+        runs: a row for each finished search or fit: method, repeat, fold, best_value and
+            best_number (NaN if untuned), params (a dict, vectors as lists), evaluations,
+            search_seconds, fit_seconds, predict_seconds, train_items, test_items, majority (the
+            commonest training label), and details. That dict may hold `weights` (by column name),
+            `notices` and `diagnostics` (by name, a number an iteration, such as MCMBO's K).
+        predictions: the outer folds: method, repeat, fold, item, subject, label, predicted and
+            `p_<class>`...
+        items: item, subject, source and label; the first three are text, and empty where unknown.
+        data: the audit as `optiresp data --json` prints it, with name, digest, positive (None for
+            more than two classes), synthetic and credit. None unless `kind` is "classifier".
+        problems: in a benchmark study, what each `fold` stands for: name, suite, function,
+            instance, dimension and shifted.
+        notices: what the study remarked on, such as a method left out or a reduced budget.
+        sets: with several data sets, the results on each that has begun, by its name. The four
+            tables then hold them all, with a first column `dataset`, and `data` is None.
+        tested_on: for each data set of `test_on`, the results of training on all the data and
+            testing there.
+
+    Examples:
+        >>> from optiresp import run_study
+        >>> _ = Path("iris.yaml").write_text("{data: iris, model: logistic, optimisers: []}")
+        >>> changes = {"folds": 2, "export": False, "tracking.enabled": False}
+        >>> results = run_study("iris.yaml", settings=changes, workers=1, quiet=True)
+        >>> results.classes, len(results.runs)
+        (['setosa', 'versicolor', 'virginica'], 2)
     """
 
     name: str
     kind: KindName
-    identity: str  # random; it lasts as long as the folder's journal does
+    identity: str
     folder: Path
     settings: dict[str, Any]
     versions: dict[str, str]
@@ -58,7 +70,7 @@ class Results:
     items: pd.DataFrame
     data: dict[str, Any] | None = None
     problems: list[dict[str, Any]] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)  # methods skipped, a reduced budget...
+    notices: list[str] = field(default_factory=list)
     sets: dict[str, "Results"] = field(default_factory=dict)
     tested_on: dict[str, "Results"] = field(default_factory=dict)
 
