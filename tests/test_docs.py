@@ -1,10 +1,13 @@
 """The manual's examples run, and its links lead somewhere.
 
 A page's Python blocks share one namespace and an empty folder. A block whose first line is a
-file's name is saved as that file, and a YAML file is then loaded as a study. A line
-`<!-- not run -->` above a block leaves it out.
+file's name is saved as that file, and a YAML file is then loaded as a study. A comment after a
+`print` is what it must print, with `...` for any text. A line `<!-- not run -->` above a block
+leaves it out.
 """
 
+import doctest
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -21,6 +24,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
 FILE = re.compile(r"# ([\w-]+\.(?:py|yaml))\n")
+MOST_WORDS = 23_600
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -31,6 +35,23 @@ def prose(page):
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def run_example(code, namespace):
+    def checked_print(*values):
+        line = code.splitlines()[inspect.currentframe().f_back.f_lineno - 1]
+        shown, printed = line.partition("  # ")[2], " ".join(map(str, values))
+        if shown:
+            assert doctest.OutputChecker().check_output(shown, printed, doctest.ELLIPSIS), printed
+
+    namespace["print"] = checked_print
+    exec(compile(code, "example", "exec"), namespace)
+
+
+def test_an_example_that_shows_the_wrong_output_fails():
+    run_example("print(1 + 1, 'apples')  # 2 ap...", {})
+    with pytest.raises(AssertionError, match="2 apples"):
+        run_example("print(1 + 1, 'apples')  # 3 apples", {})
 
 
 @each_page
@@ -45,7 +66,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
             if language == "yaml":
                 assert make_plan(load_study(named[1])).methods
         elif language == "python":
-            exec(compile(code, str(page), "exec"), namespace)
+            run_example(code, namespace)
 
 
 @each_page
@@ -80,3 +101,20 @@ def test_the_reference_names_every_key():
     reference = (ROOT / "docs/study-file.md").read_text()
     keys = {*Study.model_fields, *MethodEntry.model_fields}
     assert [key for key in keys if f"`{key}`" not in reference] == []
+
+
+def test_the_reference_states_the_limits_that_are_enforced():
+    reference = (ROOT / "docs/study-file.md").read_text()
+    for key, field in Study.model_fields.items():
+        for most in (rule.le for rule in field.metadata if hasattr(rule, "le")):
+            assert re.search(rf"`{key}`[^|\n]*\| {most:,} \|", reference), key
+
+
+@each_page
+def test_nothing_is_installed_by_a_name_that_no_index_has(page):
+    assert not re.search(r"pip install .?optiresp", page.read_text())
+
+
+def test_the_manual_stays_short():
+    written = [page for page in PAGES if page.name != "reference.md"]
+    assert sum(len(page.read_text().split()) for page in written) <= MOST_WORDS
