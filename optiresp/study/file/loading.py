@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from optiresp import data
+from optiresp import data, pretrained
 from optiresp.errors import InputError
 from optiresp.study.file.overrides import assign, parse_setting
 from optiresp.study.file.schema import MethodEntry, Study, Tracking
@@ -65,11 +65,14 @@ def load_study(
         for key in STORED_KEYS:
             content.pop(key, None)
     _respell_study(document)
-    notices = [*document.notices, _apply_quick(document)] if quick else document.notices
+    given = settings.items() if isinstance(settings, Mapping) else map(parse_setting, settings)
+    pairs = list(given)
+    notices = (
+        [*document.notices, _apply_quick(document, dict(pairs))] if quick else document.notices
+    )
     _anchor_data(content, path.parent)
     if data_source is not None:
         _replace_data(document, str(data_source))
-    pairs = settings.items() if isinstance(settings, Mapping) else map(parse_setting, settings)
     for key, value in pairs:
         _apply(document, key, value, f"--set {key}")
     _respell_study(document)
@@ -98,7 +101,8 @@ def _apply(document: Document, key: str, value: Any, place: str) -> None:
     document.places.setdefault(path[:1], place)
 
 
-def _apply_quick(document: Document) -> str:
+def _apply_quick(document: Document, later: dict[str, Any]) -> str:
+    """Returns the notice, which gives a key's `later` value if it is to be set again."""
     content = document.content
     changes = content.get("quick")
     if not changes or not isinstance(changes, dict):
@@ -116,7 +120,7 @@ def _apply_quick(document: Document) -> str:
         f"other {str(key).partition('.')[0]}"
         if isinstance(value, dict | list)
         else f"{key} {value}"
-        for key, value in changes.items()
+        for key, value in (changes | {k: later[k] for k in changes if k in later}).items()
     ]
     return f"This is a quick run, on a reduced budget: {', '.join(dict.fromkeys(stated))}."
 
@@ -205,6 +209,9 @@ def _anchor_references(holder: Any, folder: Path, sources: dict[Path, bytes]) ->
             continue
         if isinstance(value, dict | list):
             _anchor_references(value, folder, sources)
+        elif key == "weights" and isinstance(value, str) and (folder / value).exists():
+            if not Path(value).exists():  # a pretrained network's, beside the study
+                holder[key] = pretrained.anchored(value, folder)
         elif isinstance(value, str) and (match := _FILE_REFERENCE.fullmatch(value.strip())):
             stem, suffix, name = match.groups()
             candidates = [_local_path(f"{stem}.py", base) for base in (folder, Path.cwd())]
