@@ -86,7 +86,11 @@ def _defaults(method: Method, columns: int) -> dict[str, Any]:
     else:
         with suppress(TypeError, ValueError):
             arguments = inspect.signature(source).parameters.values()
-            found |= {each.name: each.default for each in arguments if is_number(each.default)}
+            found |= {
+                each.name: each.default
+                for each in arguments
+                if isinstance(each.default, int | float | str | list | tuple)
+            }
     found |= settings
     if found.get("gamma", 0) in (None, "scale", "auto"):
         # What a kernel machine works out for itself, from standardised columns.

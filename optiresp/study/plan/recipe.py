@@ -42,6 +42,8 @@ def with_ensemble(planner: Planner, draft: Draft, method: Method) -> Method:
     """At most a third of the settings that can be tried. With several objectives, just one."""
     if draft.entry.recipe == "none" or "ensemble" in _given(planner, draft) or method.metrics[1:]:
         return method
+    if not method.space:  # Feature weights wait for the data.
+        return method
     settings = prod(
         float(len(scalar.values) if isinstance(scalar, Choice) else scalar.levels or inf)
         for scalar in Space(method.space).scalars.values()

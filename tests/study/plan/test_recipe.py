@@ -20,7 +20,8 @@ def plan(tmp_path):
         study = {"data": "rows.csv", "model": "svm", "recipe": "careful", "evaluations": 30}
         study |= {"optimisers": ["random"], "methods": [{"name": "untuned"}], **keys}
         (tmp_path / "study.yaml").write_text(yaml.safe_dump(study))
-        found = make_plan(load_study(tmp_path / "study.yaml"), data.load(tmp_path / "rows.csv"))
+        make_plan(file := load_study(tmp_path / "study.yaml"))
+        found = make_plan(file, data.load(tmp_path / "rows.csv"))
         return {method.name: method for method in found.methods}
 
     return methods
@@ -64,6 +65,12 @@ def test_the_cut_off_serves_the_metric_and_undoes_no_tilt(plan):
     assert plan(metric="f1", threshold="none")["random"].threshold is None
     assert not plan(metric="f1", classes=("a", "b", "c"))["random"].calibrate
     assert not plan(model={"name": "svm", "class_weight": "balanced"})["random"].calibrate
+
+
+def test_the_first_trial_weighs_nothing_and_knows_the_defaults_of_any_model(plan):
+    space = {"gamma": {"type": "float", "low": 0.01, "high": 10}}
+    (first,) = plan(model="sklearn.svm:SVC", space=space, weigh="columns")["random"].start
+    assert (first["gamma"], first["weight_of_a"], first["weight_power"]) == (1 / 4, 1, 0)
 
 
 def test_several_objectives_keep_their_one_best_trial(plan):
