@@ -40,6 +40,7 @@ class Search:
         direction, start, constraints, patience, pruner: as in `optimise`.
 
     Examples:
+        >>> from optiresp import Int
         >>> search = Search({"x": Int(0, 9)}, "pso", evaluations=40)
         >>> while trials := search.ask():
         ...     for trial in trials:

@@ -49,6 +49,7 @@ class Results:
             testing there.
 
     Examples:
+        >>> from pathlib import Path
         >>> from optiresp import run_study
         >>> _ = Path("iris.yaml").write_text("{data: iris, model: logistic, optimisers: []}")
         >>> changes = {"folds": 2, "export": False, "tracking.enabled": False}
