@@ -50,7 +50,7 @@ def simulate(setting, rng):
     common = np.sqrt(s.shared) * noise()
     # Half of the rest stays with a method in every run, as a model's blind spots do.
     habits = [common + np.sqrt((1 - s.shared) / 2) * noise() for _ in range(s.methods)]
-    deviations = np.full(s.methods, s.luck)
+    deviations = np.full(s.methods, s.luck, dtype=float)
     deviations[0] = s.luck if s.reference_luck is None else s.reference_luck
     methods = [{} for _ in habits]
     for repeat in range(s.repeats):
