@@ -32,6 +32,8 @@ class WeightedSets(TransformerMixin, BaseEstimator):
     The kept columns have a mean square of one, as any standardised table has.
     """
 
+    input_gains: np.ndarray | None = None
+
     def __init__(self, sets: Sets = (), weights: Mapping[str, float] | None = None) -> None:
         self.sets = sets
         self.weights = weights
@@ -45,6 +47,8 @@ class WeightedSets(TransformerMixin, BaseEstimator):
         shares = np.repeat((weights if weights.any() else vectors) / np.sqrt(widths), widths)
         self.kept_ = np.flatnonzero(shares)
         self.gain_ = np.sqrt(shares[self.kept_] / shares[self.kept_].mean()).astype(np.float32)
+        if self.input_gains is not None:
+            self.gain_ *= self.input_gains[self.kept_]
         rows = rows.take(self.kept_, axis=1)
         self.mean_ = rows.mean(axis=0, dtype=float).astype(np.float32)
         rows -= self.mean_
@@ -81,6 +85,8 @@ class FramesOfSet(TransformerMixin, BaseEstimator):
 class ChosenFamily(ClassifierMixin, BaseEstimator):
     """The family that a trial chose, behind the step that prepares its features."""
 
+    input_gains: np.ndarray | None = None  # see FeatureWeights.hand_over
+
     def __init__(self, pipeline: Pipeline, random_state: int | None = None) -> None:
         self.pipeline = pipeline
         self.random_state = random_state
@@ -88,6 +94,7 @@ class ChosenFamily(ClassifierMixin, BaseEstimator):
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         seeded = [key for key in self.pipeline.get_params() if key.endswith("__random_state")]
         pipeline = clone(self.pipeline).set_params(**dict.fromkeys(seeded, self.random_state))
+        pipeline[0].input_gains = self.input_gains
         self.pipeline_ = pipeline.fit(X, y)
         self.classes_ = self.pipeline_.classes_
         return self

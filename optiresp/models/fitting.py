@@ -82,6 +82,7 @@ class FrameClassifier(Classifier):
     """Takes (items, time, coefficients), and standardises each coefficient by the training rows."""
 
     _rank = 2
+    input_gains: np.ndarray | None = None  # see FeatureWeights.hand_over
 
     def _training_items(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         items, labels = self._training_rows(X, y)
@@ -89,6 +90,10 @@ class FrameClassifier(Classifier):
         centred = items - self.mean_
         variance = np.einsum("itc,itc->c", centred, centred, dtype=float) / centred[..., 0].size
         self.scale_ = np.where(variance > 0, np.sqrt(variance), 1).astype(np.float32)
+        if self.input_gains is not None:
+            # A band that is off has an infinite scale, and so is 0 in every item.
+            with np.errstate(divide="ignore"):
+                self.scale_ = (self.scale_ / self.input_gains).astype(np.float32)
         centred /= self.scale_
         return centred, labels
 

@@ -69,7 +69,11 @@ class EnsembleClassifier(StagedClassifier):
             rbf_epochs=self.rbf_epochs,
             batch_size=self.batch_size,
         )
-        check_rate(self.learning_rate)
+        for member in ("lstm", "dnn", "rbf"):
+            check_rate(self._rate_of(member))
+
+    def _rate_of(self, member: str) -> float:
+        return self.learning_rate
 
     def _learn(self, inputs: np.ndarray, labels: np.ndarray, stages: int) -> Iterator[None]:
         seed = seed_of(self.random_state)
@@ -77,7 +81,7 @@ class EnsembleClassifier(StagedClassifier):
             name: kind(
                 units=units,
                 epochs=epochs,
-                learning_rate=self.learning_rate,
+                learning_rate=self._rate_of(name),
                 batch_size=self.batch_size,
                 random_state=derive_seed(seed, name),
             )
@@ -105,6 +109,8 @@ class ODECClassifier(EnsembleClassifier):
     one number w, which scales the first half of them, while 1 - w scales the rest (Eq. 27).
     Without `weights`, the columns are left unweighted.
     """
+
+    input_gains: np.ndarray | None = None  # see FeatureWeights.hand_over
 
     def __init__(
         self,
@@ -164,7 +170,10 @@ class ODECClassifier(EnsembleClassifier):
 
     def _learn(self, inputs: np.ndarray, labels: np.ndarray, stages: int) -> Iterator[None]:
         if self.features is None:
-            self.columns_ = _most_separating(inputs, labels)[: self.selected]
+            ranked = _most_separating(inputs, labels)
+            if self.input_gains is not None:
+                ranked = ranked[self.input_gains[ranked] > 0]
+            self.columns_ = ranked[: self.selected]
         else:
             self.columns_ = distinct_columns(self.features, inputs.shape[1])
         self.weights_ = self._weight_of_each(len(self.columns_))
@@ -177,7 +186,8 @@ class ODECClassifier(EnsembleClassifier):
 
     def _weighted(self, inputs: np.ndarray) -> np.ndarray:
         # In this order: standardising afterwards would undo the weights.
-        return (inputs[:, self.columns_] - self.mean_) / self.scale_ * self.weights_
+        weighted = (inputs[:, self.columns_] - self.mean_) / self.scale_ * self.weights_
+        return weighted if self.input_gains is None else weighted * self.input_gains[self.columns_]
 
     def _weight_of_each(self, count: int) -> np.ndarray:
         if self.weights is None:

@@ -12,8 +12,8 @@ from optiresp.study.plan.spaces import with_search
 
 _WEIGHT = {"type": "float", "low": 0.25, "high": 4.0, "log": True}
 _OF_ALL = {
-    "weight_power": {"type": "float", "low": 0.0, "high": 0.6},
-    "weight_scale": {"type": "float", "low": 0.25, "high": 2.0, "log": True},
+    "weight_power": {"type": "float", "low": 0.0, "high": 0.7},
+    "weight_scale": {"type": "float", "low": 0.2, "high": 1.5, "log": True},
 }
 _SWITCH = {"type": "int", "low": 0, "high": 1}
 
@@ -24,7 +24,8 @@ def with_tuning(planner: Planner, draft: Draft, method: Method, default: dict[st
     if method.weigh != "none" or method.subset:
         if planner.dataset is None:
             # The variables are named after columns, which depend on the data and its sounds.
-            return method
+            # Until it is read, those that all data has stand in for the space.
+            return replace(method, space=dict(_OF_ALL))
         method = replace(method, weighing={"groups": _groups(planner, draft, method)})
         added = _variables(planner, draft, method, default)
     if method.metrics[1:] == ["columns"]:
