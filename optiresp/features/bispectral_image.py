@@ -35,10 +35,11 @@ class BispectralImage(Image):
     """The magnitude of each frame's accumulated bispectrum (Sangle and Gaikwad 2023)."""
 
     log: bool = setting(True)
+    bands: int = setting(FRAME // 4, low=1, high=FRAME // 4)
 
     @property
     def shape(self) -> tuple[int, ...]:
-        return (self.rows, FRAME // 4)
+        return (self.rows, self.bands)
 
     def extract(self, signal: np.ndarray) -> np.ndarray:
         frames = framing.frames(self.preprocess(signal), FRAME, HOP)
@@ -47,6 +48,8 @@ class BispectralImage(Image):
             for batch in np.split(frames, range(BATCH, len(frames), BATCH))
         ]
         image = resample_rows(np.concatenate(magnitudes), self.rows)
+        if self.bands < image.shape[1]:
+            image = resample_rows(image.T, self.bands).T
         return log_scaled(image, decades=10) if self.log else image
 
 

@@ -89,3 +89,12 @@ def test_a_tone_lights_its_own_scale(frequency):
     features = feature_set("scalogram")
     brightest = features.frequencies[features(tone(frequency, RATE))[50].argmax()]
     assert brightest == pytest.approx(frequency, rel=0.02)
+
+
+def test_fewer_bands_are_the_means_of_neighbours():
+    signal = np.random.default_rng(0).normal(size=20_000)
+    full, narrow = (
+        feature_set("bispectral-image", rows=4, bands=bands, log=False)(signal)
+        for bands in (256, 32)
+    )
+    np.testing.assert_allclose(narrow, full.reshape(4, 32, 8).mean(axis=2), rtol=1e-5)
