@@ -15,6 +15,7 @@ MODELS = Registry(
     "optiresp.models",
     {
         "odec": "optiresp.models.odec:MODEL",
+        "odec-plus": "optiresp.models.odec_plus:MODEL",
         "ensemble": "optiresp.models.odec:ENSEMBLE",
         "dnn": "optiresp.models.networks.dnn:MODEL",
         "lstm": "optiresp.models.networks.lstm:MODEL",

@@ -1,0 +1,38 @@
+name: bispectral-image-optimisers
+description: Eight optimisers on the CNN of Sangle and Gaikwad (2023), and on its bands' weights.
+seed: 0
+data: synthetic-cough    # for real coughs: --data covid19-cough, or Coswara's folder
+
+# The paper's image is 100 by 256. On that, one fit takes minutes, and this study days.
+features: {name: bispectral-image, rows: 12, bands: 24}
+sounds: cough
+model: image-cnn
+space:
+  units: {type: int, low: 16, high: 64}
+  epochs: {type: int, low: 5, high: 100, log: true}
+  learning_rate: {type: float, low: 0.0001, high: 0.01, log: true}
+weigh: families          # eight runs of neighbouring bands
+smote: true
+recipe: careful
+optimisers: [mcmbo, cmbo, dhoa, choa, slno, tpe, auto, random]
+evaluations: 20
+population: 5
+ensemble: 3
+validation: 0.25
+folds: 3
+
+methods:
+  - name: untuned
+
+tables:
+  - name: optimisers
+    title: The optimisers compared, at equal budgets
+    metrics: [accuracy, balanced_accuracy, auc]
+    methods_in: rows
+  - {name: fitness, kind: fitness, title: The final fitness of each search, groups: optimisers}
+
+quick:
+  data.size: 48
+  evaluations: 8
+  population: 4
+  folds: 2
