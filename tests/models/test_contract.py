@@ -15,7 +15,7 @@ from optiresp.study.exported import _is_trusted
 # These compile with TensorFlow or need pretrained weights, and have suites of their own.
 ELSEWHERE = (
     "optiresp.models.networks.",
-    "optiresp.models.odec:",
+    "optiresp.models.odec",
     "optiresp.models.images.transfer",
 )
 EVERY = list(MODELS.built_in)
