@@ -78,6 +78,9 @@ MOVED: dict[str, str] = {
     "report.search_tables": "report.tables.searches",
     "report.sources": "report.tables.sources",
     # study
+    "study.tracking.entries:RunPlan": "study.tracking.entries:WantedRun",
+    "study.tracking.tree:plan_runs": "study.tracking.tree:wanted_runs",
+    "study.tracking.plan": "study.tracking.tree",
     "study.executors.base:Task": "study.executors.base:PackedCall",
     "study.executors.base:TaskTimedOut": "study.executors.base:CallTimedOut",
     "study.executors:TaskTimedOut": "study.executors:CallTimedOut",

@@ -23,7 +23,7 @@ _NOT_IN_KEYS = re.compile(r"[^\w.\- ]|^\.")
 
 
 @dataclass(frozen=True)
-class RunPlan:
+class WantedRun:
     """`key` is a path, "study/METHOD/FOLD/TRIAL", by which a later launch finds the run again.
 
     MLflow cannot change a parameter or take back a metric. So `params` must hold whatever the

@@ -24,7 +24,7 @@ from optiresp.study.tracking.entries import (
     DESCRIPTION_TAG,
     STUDY_KEY,
     STUDY_TAG,
-    RunPlan,
+    WantedRun,
     digest,
 )
 from optiresp.study.tracking.view import saved_view, view_tag
@@ -46,7 +46,7 @@ class _Run:
     metrics: set[str] = field(default_factory=set)
     has_dataset: bool = False
 
-    def can_become(self, plan: RunPlan) -> bool:
+    def can_become(self, plan: WantedRun) -> bool:
         """MLflow cannot change a parameter, and a curve of means must not go on as medians."""
         of_means = plan.tags.get("level") == "method" and _CURVE_TAG not in self.tags
         if of_means and CURVE in self.metrics and self.status != "FINISHED":
@@ -121,7 +121,7 @@ class Mirror:
                     for run in list(self._search(home, running)):
                         self._client.set_terminated(run.info.run_id, "KILLED")
 
-    def write(self, plans: Iterable[RunPlan]) -> set[str]:
+    def write(self, plans: Iterable[WantedRun]) -> set[str]:
         """Write each plan, parents first, and return their keys."""
         keys = set()
         for plan in plans:
@@ -159,7 +159,7 @@ class Mirror:
         parent = self._runs.get(key.rpartition("/")[0])
         return {_PARENT_TAG: parent.id} if parent else {}
 
-    def _find_or_create(self, plan: RunPlan) -> _Run:
+    def _find_or_create(self, plan: WantedRun) -> _Run:
         run = self._runs.get(plan.key)
         if run and run.can_become(plan):
             return run
@@ -175,7 +175,7 @@ class Mirror:
         self._runs[plan.key] = _Run(made.info.run_id, start, "RUNNING", tags)
         return self._runs[plan.key]
 
-    def _fill(self, run: _Run, plan: RunPlan) -> None:
+    def _fill(self, run: _Run, plan: WantedRun) -> None:
         last_step, artifacts = json.loads(run.tags.get(_WRITTEN_TAG, '[0, ""]'))
         if plan.artifacts and (wanted := _fingerprint(plan.artifacts)) != artifacts:
             try:

@@ -17,7 +17,7 @@ from optiresp.errors import InputError, OptirespWarning
 from optiresp.study.record.results import Results
 from optiresp.study.tracking import labels, store
 from optiresp.study.tracking.entries import NAME_LENGTH, as_text, digest
-from optiresp.study.tracking.plan import plan_runs
+from optiresp.study.tracking.tree import wanted_runs
 
 if TYPE_CHECKING:
     from optiresp.study.tracking.mirror import Mirror
@@ -109,7 +109,7 @@ class Tracker:
             return  # A finished study has been launched again.
         # Whoever pressed Ctrl-C should not wait for trial runs; the next launch adds them.
         trial_runs = self._trial_runs and status != "KILLED"
-        plans = plan_runs(results, status, trial_runs=trial_runs)
+        plans = wanted_runs(results, status, trial_runs=trial_runs)
         written = mirror.write(takewhile(lambda _: not self._giving_way.is_set(), plans))
         if not self._giving_way.is_set():
             mirror.close_others(written)

@@ -13,7 +13,7 @@ from optiresp.errors import InputError
 from optiresp.report.analysis.evidence import Evidence
 from optiresp.report.figures.convergence import convergence_chart
 from optiresp.study.file.views import FigureSpec
-from optiresp.study.tracking import Tracker, plan
+from optiresp.study.tracking import Tracker, tree
 from optiresp.study.tracking.ui import server_environment
 from tests.sample_results import (
     benchmark_results,
@@ -292,7 +292,7 @@ def test_a_benchmark_has_a_run_a_method_whose_rank_follows_its_rivals(tmp_path):
 
 
 def test_a_large_study_keeps_fold_runs_only_for_its_searches(tmp_path, monkeypatch):
-    monkeypatch.setattr(plan, "MOST_FOLD_RUNS", 3)
+    monkeypatch.setattr(tree, "MOST_FOLD_RUNS", 3)
     store = finish(classifier_results(tmp_path, [tuned("tpe", folds=2), untuned("svm", folds=2)]))
     assert {run.data.tags["method"] for run in store.runs("fold")} == {"tpe"}
     assert len(store.artifact(store.run("svm"), "folds.csv").splitlines()) == 3
@@ -302,7 +302,7 @@ def test_a_long_search_is_thinned_to_true_points(tmp_path):
     results = objective_results(tmp_path, ["cmbo"], evaluations=100_000, repeats=1)
     store = finish(results)
     curve, best = store.curve(store.run("cmbo")), results.trials.value.cummin().ffill()
-    assert 100 < len(curve) <= plan.CURVE_POINTS
+    assert 100 < len(curve) <= tree.CURVE_POINTS
     assert (curve[0][0], curve[-1][0]) == (1, 100_000)
     assert all(value == best[step - 1] for step, value in curve)
 

@@ -16,10 +16,11 @@ from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import RUN, fold_scores, summary
 from optiresp.study.tracking import labels
+from optiresp.study.tracking.contrasts import read_contrasts
 from optiresp.study.tracking.curves import Curve, History, best_so_far, corners, steps_within
 from optiresp.study.tracking.entries import (
     STUDY_KEY,
-    RunPlan,
+    WantedRun,
     as_json,
     as_metrics,
     as_params,
@@ -33,17 +34,19 @@ MOST_METHODS_WITH_TABLES = 20
 CURVE_POINTS = 500
 _ALL_CURVE_POINTS = 10_000
 
-_STUDY_FILES = ("study.yaml", "report.html", "summary.csv", "trials.csv", "predictions.csv")
+_STUDY_FILES = (
+    *("study.yaml", "report.html", "summary.csv", "contrasts.csv", "trials.csv", "predictions.csv"),
+)
 _TIMES = ("search_seconds", "fit_seconds", "predict_seconds")
 _TRIAL_STATUS = {"complete": "FINISHED", "failed": "FAILED", "timed_out": "FAILED"}
 
 
-def plan_runs(results: Results, status: str, *, trial_runs: bool) -> Iterator[RunPlan]:
+def wanted_runs(results: Results, status: str, *, trial_runs: bool) -> Iterator[WantedRun]:
     """Every run, parents first. `status` is the study's, in MLflow's words."""
-    return _Planner(results, status, trial_runs).runs()
+    return _Tree(results, status, trial_runs).runs()
 
 
-class _Planner:
+class _Tree:
     def __init__(self, results: Results, status: str, trial_runs: bool) -> None:
         self.results, self.status, self.trial_runs = results, status, trial_runs
         self.rows = results.trials.groupby(RUN, observed=True).indices
@@ -61,10 +64,11 @@ class _Planner:
         self.searches = results.repeats * sum(m.folds for m in results.methods if m.optimiser)
         few = len(results.methods) <= MOST_METHODS_WITH_TABLES
         self.tables = self._files("tables/*") if few else {}
+        self.contrasts = read_contrasts(results) if status == "FINISHED" else {}
 
-    def runs(self) -> Iterator[RunPlan]:
+    def runs(self) -> Iterator[WantedRun]:
         results = self.results
-        yield RunPlan(
+        yield WantedRun(
             STUDY_KEY,
             labels.study_name(results),
             self.status,
@@ -74,12 +78,12 @@ class _Planner:
             dataset=labels.dataset(results),
         )
         # The UI lists the newest run first, so this shows the methods in the study's order.
-        plans = [(method, self._method(method)) for method in reversed(results.methods)]
-        yield from (plan for _, plan in plans)
-        for method, plan in plans:
+        nodes = [(method, self._method(method)) for method in reversed(results.methods)]
+        yield from (node for _, node in nodes)
+        for method, node in nodes:
             if self._has_fold_runs(method):
                 for run in self.finished[method.name].values():
-                    fold = self._fold(method, run, plan.key)
+                    fold = self._fold(method, run, node.key)
                     yield fold
                     if self.trial_runs:
                         yield from self._trials(method, run, fold.key)
@@ -99,7 +103,7 @@ class _Planner:
         runs = self.searches if method.optimiser else self.results.planned_runs
         return not self.results.problems and runs <= MOST_FOLD_RUNS
 
-    def _method(self, method: Method) -> RunPlan:
+    def _method(self, method: Method) -> WantedRun:
         results, runs = self.results, list(self.finished[method.name].values())
         places = [(r, f) for r in range(results.repeats) for f in range(method.folds)]
         done = len(runs) == len(places)
@@ -112,7 +116,11 @@ class _Planner:
             artifacts |= self.tables
         tags = labels.method_tags(results, method, "method")
         tags["progress"] = f"{len(runs)} of {len(places)}"
-        return RunPlan(
+        if done and method.name in self.contrasts:
+            own = self.contrasts[method.name]
+            metrics, tags = metrics | own.metrics, tags | own.tags
+            artifacts["contrasts.csv"] = own.csv
+        return WantedRun(
             f"{STUDY_KEY}/{digest(method.name)}",
             labels.method_name(method),
             "FINISHED" if done else self.status.replace("FINISHED", "KILLED"),
@@ -173,10 +181,10 @@ class _Planner:
             steps = np.union1d(steps, [spent])
         return best_so_far(histories, steps, direction=method.directions[0], median=True)
 
-    def _fold(self, method: Method, run: dict[str, Any], parent: str) -> RunPlan:
+    def _fold(self, method: Method, run: dict[str, Any], parent: str) -> WantedRun:
         repeat, fold = int(run["repeat"]), int(run["fold"])
         times = as_metrics({name: run[name] for name in self._times()})
-        return RunPlan(
+        return WantedRun(
             f"{parent}/{repeat}.{fold}",
             labels.method_name(method, labels.fold_name(self.results, repeat, fold)),
             "FINISHED",
@@ -188,7 +196,7 @@ class _Planner:
             seconds=sum(times.values()),
         )
 
-    def _trials(self, method: Method, run: dict[str, Any], parent: str) -> Iterator[RunPlan]:
+    def _trials(self, method: Method, run: dict[str, Any], parent: str) -> Iterator[WantedRun]:
         rows = self.rows.get((method.name, run["repeat"], run["fold"]), [])
         place = labels.fold_name(self.results, run["repeat"], run["fold"])
         tags = labels.method_tags(self.results, method, "trial")
@@ -203,7 +211,7 @@ class _Planner:
             reason = trial.get("reason")
             why = {"reason": as_text(reason)} if isinstance(reason, str) and reason else {}
             metrics = as_metrics({name: trial.get(name) for name in measured})
-            yield RunPlan(
+            yield WantedRun(
                 f"{parent}/{trial['number']}",
                 labels.method_name(method, f"{place}, trial {trial['number']}"),
                 _TRIAL_STATUS.get(trial["status"], "KILLED"),
