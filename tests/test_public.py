@@ -56,7 +56,8 @@ def test_the_docstring_describes_every_argument(name):
 @pytest.mark.parametrize("name", OWN)
 def test_the_examples_give_what_they_show(name, folder):
     found, failures = OWN[name], []
-    tests = doctest.DocTestFinder().find(found, name)
+    # A reader has imported the one name, and none of its module's own imports.
+    tests = doctest.DocTestFinder().find(found, name, globs={found.__name__: found})
     assert any(each.want for test in tests if test.name == name for each in test.examples)
     runner = doctest.DocTestRunner(
         False, optionflags=doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE

@@ -6,7 +6,18 @@ from typing import Any
 
 
 def describe(summary: Mapping[str, Any], *, short: bool = False) -> str:
-    """`Dataset.summary()` for a person to read. The short form names no single file."""
+    """`Dataset.summary()` for a person to read, as `optiresp data` prints it.
+
+    Args:
+        summary: what `summary()` gives, for a set that `load` returned.
+        short: name no single file.
+
+    Examples:
+        >>> from optiresp.data import load
+        >>> print(describe(load("wine").summary(), short=True))
+        Data: wine ...
+          Items       178 ...
+    """
     kind = "synthetic" if summary["synthetic"] else f"layout {summary['layout']}"
     lines = [f"Data: {summary['name']} ({kind})"]
     lines += [f"  {name:<11} {value}" for name, value in _facts(summary, short) if value]

@@ -44,8 +44,16 @@ def load(
 ) -> Dataset:
     """Read and audit a named set, a folder, a manifest or a table of features.
 
-    An option that does not fit the data raises OptionError. One in `preferred` is dropped
-    instead, with a line in the set's `warnings`. `progress` is given (stage, done, total).
+    Args:
+        source: a set's name, or a path.
+        workers: how many recordings are checked at once; by default, one a core.
+        progress: called with a stage, the steps done and their total.
+        preferred: options to use if they fit the data. The rest get a line in the set's `warnings`.
+        **options: those of a study's `data`. One that does not fit the data raises InputError.
+
+    Examples:
+        >>> load("iris", classes=["setosa", "virginica"], positive="setosa")
+        <Dataset iris: 100 items of setosa, virginica>
     """
     request = _Request.make(source, options, preferred or {})
     listing = request.list_items(progress or quiet)

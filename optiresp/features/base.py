@@ -30,6 +30,8 @@ def setting(
         choices: the texts allowed.
 
     Examples:
+        >>> from dataclasses import dataclass
+        >>> from optiresp.features import FeatureSet
         >>> @dataclass(frozen=True, kw_only=True)
         ... class Envelope(FeatureSet):
         ...     parts: int = setting(8, low=1, high=64)

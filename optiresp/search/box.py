@@ -35,6 +35,7 @@ class Box:
         diagnostics: the series that `record` has added to.
 
     Examples:
+        >>> import numpy as np
         >>> from optiresp.search import Int, Space
         >>> box = Space({"units": Int(1, 4)}).box
         >>> box.low, box.high, box.snap(np.array([2.7]))

@@ -28,6 +28,7 @@ class SpaceError(InputError):
         path: the keys that lead to the fault.
 
     Examples:
+        >>> from optiresp import Float
         >>> try:
         ...     Float(1, 0)
         ... except SpaceError as error:
@@ -274,7 +275,7 @@ class Vector:
         when: as for `Float`.
 
     Examples:
-        >>> from optiresp.search import Space
+        >>> from optiresp.search import Float, Space
         >>> Space({"weights": Vector(Float(0, 1), 2)}).columns
         ['weights[0]', 'weights[1]']
     """

@@ -21,9 +21,20 @@ UNKNOWN_SOUND = "sound"
 class Listing:
     """What a layout found, before any audio is opened.
 
-    An item's `clips` hold every sound that it has; `load` keeps those asked for.
-    `classes` are the labels to use unless the user names others; None takes all.
-    `unread` maps "columns" and "worksheets" to the reason that each one of them is not used.
+    Args:
+        items: those found. An item's `clips` hold all its sounds; `load` keeps those asked for.
+        positive: the positive class, unless the user names another.
+        classes: the labels to use unless the user names others; None takes all.
+        left_out: the files that cannot be used, each with its reason.
+        warnings: sentences for the audit.
+        table, columns: for ready features, a row of numbers for each item, and their names.
+        unread: for "columns" and "worksheets", the reason that each one of them is not used.
+
+    Examples:
+        >>> listing = Listing(positive="ill")
+        >>> listing.leave_out("a.wav", "no label")
+        >>> listing.left_out
+        [LeftOut(file='a.wav', reason='no label')]
     """
 
     items: list[Item] = field(default_factory=list)
@@ -57,9 +68,26 @@ class Listing:
 
 @dataclass(frozen=True, kw_only=True)
 class Layout:
-    """`read(tree, **options)` is called with a value for each of the layout's own `options`.
+    """One way in which a data set's files are arranged.
 
-    `sounds` are those that it can hold, the default first; empty if only the data can tell.
+    Args:
+        summary: one line, for `optiresp list`.
+        recognise: says whether a tree of files is arranged so. A tree has `audio`, `files`,
+            `ending(suffix)` and `called(name)`; each file has `path`, `stem` and `folders`.
+        read: called with the tree and a value for each of `options`; returns a Listing.
+        sounds: those that it can hold, the default first; empty if only the data can tell.
+        options: the layout's own, by name.
+        credit: who made the data, for the report.
+
+    Examples:
+        >>> layout = Layout(
+        ...     summary="A clinic's coughs",
+        ...     recognise=lambda tree: bool(tree.called("clinic.txt")),
+        ...     read=lambda tree: Listing(positive="ill"),
+        ...     sounds=("cough",),
+        ... )
+        >>> layout.sounds
+        ('cough',)
     """
 
     summary: str
