@@ -1,6 +1,7 @@
 """How each metric, time and fitness is named, scaled and printed."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import nan
 
@@ -82,7 +83,7 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def listed(words: list[str], *, most: int = 6) -> str:
+def listed(words: Sequence[str], *, most: int = 6) -> str:
     """`a, b and c`; a long list ends with the number left over."""
     words = list(map(format, words))  # a Name's form for readers
     if len(words) > most:

@@ -118,7 +118,9 @@ def add_legend(
     needed = 0.15 * len(lines) + 0.07 * len(texts) + 0.8
     figure.set_size_inches(width + 0.6 + 0.062 * max(map(len, lines)), max(height, needed))
     style = {"title": title, "title_fontsize": SMALL, "alignment": "left", "handlelength": 2.8}
-    figure.legend(handles, texts, loc=f"outside right {'upper' if at_top else 'center'}", **style)
+    figure.legend(
+        handles, texts, loc="outside right upper" if at_top else "outside right center", **style
+    )
 
 
 def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:

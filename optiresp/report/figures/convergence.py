@@ -98,11 +98,9 @@ def _convergence_panels(large: int, small: int) -> tuple[Figure, list[Axes], lis
     width, height = figure.get_size_inches()
     figure.clear()
     figure.set_size_inches(max(width, 1.3 * across), height + 1.3 * down)
-    upper, lower = figure.add_gridspec(2, height_ratios=[height, 1.4 * down])
-    upper, lower = (
-        upper.subgridspec(ceil(large / 2), min(large, 2)),
-        lower.subgridspec(down, across),
-    )
+    halves = figure.add_gridspec(2, height_ratios=[height, 1.4 * down])
+    upper = halves[0].subgridspec(ceil(large / 2), min(large, 2))
+    lower = halves[1].subgridspec(down, across)
     together = [figure.add_subplot(upper[place]) for place in range(large)]
     return figure, together, [figure.add_subplot(lower[place]) for place in range(small)]
 

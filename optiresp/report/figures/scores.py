@@ -164,7 +164,9 @@ def lines_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> 
 def heatmap_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method]) -> Chart | None:
     shown = evidence.measure_for(spec, methods)
     sides = [[spec.panels] if spec.panels else [], spec.rows, spec.columns]
-    keys = [[joined(labels_on(method, axes)) for method in methods] for axes in sides]
+    keys: list[list[str]] = [
+        [joined(labels_on(method, axes)) for method in methods] for axes in sides
+    ]
     titles, rows, columns = labels = [list(dict.fromkeys(side)) for side in keys]
     means = np.full([len(side) for side in labels], np.nan)
     leaky = np.zeros(means.shape, dtype=bool)

@@ -11,7 +11,7 @@ from rich.cells import cell_len, set_cell_size
 
 from optiresp.report.analysis.contrasts import Contrasts, reference_names
 from optiresp.report.analysis.evidence import BASELINE, LEAKY, MARKS
-from optiresp.report.analysis.measures import counted
+from optiresp.report.analysis.measures import counted, listed
 from optiresp.report.contents import Contents
 from optiresp.report.rendering.text import wrapped
 from optiresp.report.table import Table, one_line
@@ -108,17 +108,20 @@ def _table(
     title = _paragraph(overview.title, width, 2)
     under = [BASELINE] * (BASELINE in overview.columns[0].cells)
     room = height - len(title) - len(under) - 1
-    names, notes = ranked, []
+    names, more = ranked, []
     if len(ranked) > min(room, _MOST_ROWS):
         kept = sorted(ranked, key=lambda name: name not in favoured)[: min(room - 1, _FEW_ROWS)]
         names = [name for name in ranked if name in kept]
-        notes.append(f"summary.csv has {counted(len(ranked) - len(kept), 'more method')}.")
+        more.append(counted(len(ranked) - len(kept), "more method"))
     names = names + under
     labels = {name: _shortened(name, width * 2 // 5) + LEAKY * (name in leaky) for name in names}
     columns = [Column("Method", labels), *overview.columns]
     while max(map(cell_len, lines := _lines(columns, names))) > width:
         if not _narrow(columns):
             break
+    if unseen := set(overview.data_sets) - {column.heading for column in columns}:
+        more.append(counted(len(unseen), "more data set"))
+    notes = [f"summary.csv has {listed(more)}."] * bool(more)
     notes += [note for mark, note in MARKS.items() if any(mark in line for line in lines)]
     return title + lines + _paragraph(" ".join(notes), width, 1)
 

@@ -4,6 +4,7 @@ from base64 import b64encode
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
+from urllib.parse import quote
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -15,6 +16,7 @@ from optiresp.report.table import Cell, Table, cell_text
 from optiresp.report.words.finding import finding
 from optiresp.report.words.methods import methods_paragraphs
 from optiresp.report.words.omissions import failed_trials, failures_table, left_out
+from optiresp.study.record.folder import SETS, TEST_ON
 from optiresp.study.record.results import Results
 
 _MOST_ROWS = 150
@@ -59,6 +61,11 @@ def render_page(contents: Contents, tables: Sequence[Table], pictures: Sequence[
         notices=left_out(results) + failed_trials(results) + contents.evidence.notices,
         failures=failures_table(results),
         data=_audit(results),
+        other_reports={
+            name: quote(f"{folder}/{name}/report.html")
+            for folder, parts in ((SETS, results.sets), (TEST_ON, results.tested_on))
+            for name in parts
+        },
         tables=tables,
         opening=[picture for picture in pictures if picture.name.startswith(_OPENING)][:1],
         pictures=pictures,
@@ -95,6 +102,7 @@ def _audit(results: Results) -> dict[str, Any] | None:
         "name": data.get("name", ""),
         "synthetic": bool(data.get("synthetic")),
         "sizes": {key: data[key] for key in ("items", "recordings", "subjects") if data.get(key)},
+        "trained_on": data.get("trained_on") or "",
         "credit": data.get("credit") or "",
         "warnings": data.get("warnings", []),
         "classes": Table("", "Items by class", ["Source", *results.classes, "Total"], rows),

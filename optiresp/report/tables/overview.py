@@ -1,7 +1,7 @@
 """The one table that the terminal shows: a row a method, with its score and its verdicts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,7 +26,8 @@ class Column:
 class Overview:
     title: str
     merits: dict[str, float]  # by the method's name; higher is better
-    columns: list[Column] = field(default_factory=list)
+    columns: list[Column]
+    data_sets: Sequence[str] = ()  # the headings of the columns that each show one
 
 
 def scores_overview(
@@ -53,7 +54,7 @@ def scores_overview(
     further = [measure(name) for name in names if name != shown.name]
     columns += [Column(m.heading, _cells(evidence, m), True) for m in further]
     title = f"Held-out scores on {(results.data or {}).get('name', '')}: {over}"
-    return Overview(title, merits, columns + verdicts)
+    return Overview(title, merits, columns + verdicts, [f"on {name}" for name in others])
 
 
 def sets_overview(sets: Mapping[str, Evidence], shown: Measure, verdicts: list[Column]) -> Overview:
@@ -69,7 +70,7 @@ def sets_overview(sets: Mapping[str, Evidence], shown: Measure, verdicts: list[C
     ]
     merits = {name: shown.sign * mean for name, mean in overall.items() if name != BASELINE}
     title = f"Held-out scores on {counted(len(sets), 'data set')}: {shown.heading}"
-    return Overview(title, merits, columns + verdicts)
+    return Overview(title, merits, columns + verdicts, list(sets))
 
 
 def benchmark_overview(evidence: Evidence, verdicts: list[Column]) -> Overview:

@@ -32,7 +32,7 @@ def fitness_table(evidence: Evidence, spec: TableSpec, methods: list[Method]) ->
     if not methods:
         return None
     entries = [evidence.entries[method.name] for method in methods]
-    baselines = evidence.baselines(methods)[:1] if methods[0].metrics[0] in METRICS else []
+    baselines = evidence.baselines(methods)[:1] if methods[0].searched_metrics[0] in METRICS else []
     finals = [entry.values["best_value"] for entry in entries] + list(map(_fitness, baselines))
     cells = evened(
         [
@@ -202,8 +202,11 @@ def pareto_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
 
 def _fitness(baseline: Entry) -> np.ndarray:
     method = baseline.method
-    values = baseline.values[method.metrics[0]]
-    if method.directions[0] == "maximise" or not METRICS[method.metrics[0]].higher_is_better:
+    values = baseline.values[method.searched_metrics[0]]
+    if (
+        method.directions[0] == "maximise"
+        or not METRICS[method.searched_metrics[0]].higher_is_better
+    ):
         return values
     return 1 / np.where(values > 0, values, np.nan) if method.fitness == "inverse" else 1 - values
 

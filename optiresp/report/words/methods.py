@@ -91,11 +91,14 @@ def _sets(results: Results) -> list[str]:
 
 def _size(results: Results) -> list[str]:
     data = results.data or {}
-    classes = listed([f"{count:,} {name}" for name, count in data["classes"].items()], most=12)
     subjects = f" from {counted(data['subjects'], 'subject')}" if _knows_subjects(results) else ""
+    counts = data["classes"]
+    if data.get("trained_on"):  # its audit counts the training data too
+        counts, subjects = data["splits"]["test"], ""
+    classes = listed([f"{count:,} {name}" for name, count in counts.items()], most=12)
     return [
         f"The {'synthetic ' * bool(data.get('synthetic'))}data set {data.get('name', '')} (digest "
-        f"{data.get('digest', '')[:12]}) gave {counted(data['items'], 'item')}{subjects}: "
+        f"{data.get('digest', '')[:12]}) gave {counted(sum(counts.values()), 'item')}{subjects}: "
         f"{classes}.",
         *left_out(results),
     ]
@@ -123,7 +126,7 @@ def _splits(results: Results) -> list[str]:
         )
     for name, other in results.tested_on.items():
         sentences.append(
-            f"Each method was also tuned and fitted on all of it, and scored on {name}."
+            f"Each method was also tuned and fitted on all the data, and scored on {name}."
         )
         sentences += _size(other)
     return sentences
@@ -213,22 +216,38 @@ def _weighing(method: Method) -> str:
     unit = "family of features" if method.weigh == "families" else "column or band"
     tuned = any(name.startswith("weight_of_") for name in method.space)
     acts = ["weighed"] * tuned + ["switched on or off"] * method.subset
-    return f"each {unit} was {listed(acts)} by the search" if acts else ""
+    words = f"each {unit} was {listed(acts)} by the search" if acts else ""
+    if "weight_power" in method.space:
+        words += (
+            "; a column's weight was multiplied by (1 + its ANOVA F) to the power weight_power, "
+            "and all were brought to a root mean square of weight_scale"
+        )
+    return words
 
 
 def _choosing(method: Method) -> str:
     if "select-on-test" in method.shortcuts:
         return "candidates were scored on the test rows"
-    rows = f"{method.validation:.0%}"
-    if method.validation >= 1:
-        rows = f"{method.validation:.0f} inner folds"
+    share = method.validation
+    rows = f"{share:.0%}" if share < 1 else f"{share:.0f} inner folds"
     best = "the best was refitted on the whole part"
-    if method.ensemble > 1:
+    if method.ensemble > 1 and method.diverse:
+        best = (
+            f"the best of each of {method.ensemble} stretches of the search, less any far behind "
+            "the very best, were refitted on the whole part, averaged,"
+        )
+    elif method.ensemble > 1:
         best = f"the {method.ensemble} best were refitted on the whole part, averaged,"
-    return (
+    words = (
         f"candidates were scored on {rows} of each training part; {best} and scored once on its "
         "test rows"
     )
+    if method.keep_defaults:
+        words += (
+            "; the untuned model shared in that prediction, the more so the smaller the tuned "
+            "model's lead on the validation rows, and made it alone if there was next to none"
+        )
+    return words
 
 
 def _statistics(contents: Contents) -> list[str]:

@@ -110,6 +110,9 @@ def test_several_sets_have_a_column_each_and_other_data_has_one_too(tmp_path):
     assert row(lines, "svm")[1:5] == [f"{mean:.1f}" for mean in (np.mean(means), *means)]
     assert "1 row of set2" in prose(lines)
     assert "over all sets" in prose(lines)
+    wide = {f"{name}-{'x' * 25}": part for name, part in sets.items()}
+    lines = screen(replace(first, sets=wide, data=None, settings=first.settings | {"data": wide}))
+    assert "summary.csv has 2 more data sets." in lines
     lines = screen(replace(first, tested_on={"clinic": sets["set1"]}))
     assert "on clinic" in lines[1]
     assert row(lines, "svm")[4] == f"{means[1]:.1f}"

@@ -238,3 +238,9 @@ def test_the_console_splits_a_wide_table_and_cuts_no_number(tmp_path):
     text = console_text(results, width=60)
     assert max(map(len, text.splitlines())) <= 60
     assert all(cell in text for row in table(results, "metrics").texts() for cell in row[1:])
+
+
+def test_the_baselines_fitness_is_in_the_metric_that_the_search_improved(tmp_path):
+    method = tuned("auto", metrics=["auc"], tune_by="accuracy")
+    row = cells(table(classifier_results(tmp_path, [method]), "fitness"))["Mean"]
+    assert row["Majority class"].value == pytest.approx(1 / 3)

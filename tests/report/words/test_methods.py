@@ -26,6 +26,15 @@ def test_settings_ranges_and_references_are_those_of_the_study(tmp_path):
     assert not any(unused in text for unused in ("Dehghani", "Chawla", "calibrated"))
 
 
+def test_the_careful_recipes_winner_is_not_called_the_best_trials(tmp_path):
+    careful = {"ensemble": 5, "diverse": True, "keep_defaults": True, "tune_by": "log_loss"}
+    method = tuned("auto", folds=2, objectives=["log_loss"], calibrate=True, **careful)
+    text = methods_paragraph(Contents(classifier_results(tmp_path, [method])))
+    for fact in ("minimise log loss", "each of 5 stretches", "untuned model shared", "calibrated"):
+        assert fact in text
+    assert "5 best" not in text
+
+
 def test_every_kind_of_variable_has_its_range():
     gamma = {"type": "float", "low": 0, "high": 1, "step": 0.25, "when": {"kind": ["dnn"]}}
     assert space_words(SPACE | {"gamma": gamma, "width": SPACE["units"]}) == (
@@ -46,10 +55,12 @@ def test_the_users_own_part_is_named_without_its_path_and_is_not_loaded():
 
 def test_sources_other_data_and_problems_are_told_for_what_they_are(tmp_path):
     results = classifier_results(tmp_path, [untuned("svm", folds=3, split="sources")])
-    other = replace(results, data=results.data | {"name": "ward", "trained_on": "clinic"})
+    audit = {"name": "ward", "trained_on": "clinic", "splits": {"test": {"covid": 3, "healthy": 4}}}
+    other = replace(results, data=results.data | audit)
     text = methods_paragraph(Contents(replace(results, tested_on={"ward": other})))
     assert "each of the 3 sources in turn" in text
     assert "scored on ward" in text
+    assert "gave 7 items: 3 covid and 4 healthy" in text
     assert "official" not in text
     assert "fitted on all of clinic" in methods_paragraph(Contents(other))
     sets = {name: replace(results, data=results.data | {"name": name}) for name in ("a", "b")}
