@@ -8,6 +8,7 @@ import yaml
 from optiresp import report, run_study
 from optiresp.errors import InputError
 from optiresp.report import console_text
+from optiresp.report.analysis.evidence import Evidence
 from optiresp.study.record.scores import summary
 from tests.report.reading import cells, table
 
@@ -57,5 +58,15 @@ def test_random_search_against_itself_shows_the_spread_and_names_no_winner(run):
 def test_a_class_with_one_subject_stops_the_study_before_any_training(run, tmp_path):
     labels, subjects = np.repeat(["ill", "well"], 10), [0] * 10 + list(range(1, 11))
     with pytest.raises(InputError, match=r"class 'ill' has 1 subject.*The choices are"):
-        run(np.arange(40).reshape(20, 2), labels, subjects, model="knn")
+        run(np.random.default_rng(0).normal(size=(20, 2)), labels, subjects, model="knn")
     assert not (tmp_path / "out/journal.log").exists()
+
+
+def test_items_that_the_splits_tie_count_as_one_subject(tmp_path):
+    rows = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 2)), columns=["a", "b"])
+    rows = rows.assign(label=["no", "yes"] * 20, tied_to=[f"take {n % 10}" for n in range(40)])
+    rows.to_csv(tmp_path / "rows.csv", index=False)
+    (tmp_path / "s.yaml").write_text("{data: rows.csv, model: knn, optimisers: [], folds: 2}")
+    changes = {"export": False, "tracking.enabled": False}
+    results = run_study(tmp_path / "s.yaml", out=tmp_path / "out", settings=changes, workers=1)
+    assert Evidence(results).subject_numbers.nunique() == 10

@@ -132,7 +132,7 @@ class Evidence:
 
     @cached_property
     def subject_numbers(self) -> pd.Series:
-        """For each prediction. An item with no subject counts as one, and near-copies share one."""
+        """For each prediction. An item with no subject counts as one, and tied items share one."""
         rows = self.results.predictions
         subjects, known = pd.factorize(rows["subject"].where(rows["subject"] != ""), sort=True)
         alone = len(known) + pd.factorize(rows["item"], sort=True)[0]
@@ -141,7 +141,7 @@ class Evidence:
             dict(zip(rows["item"], numbers.tolist(), strict=True)),
             DisjointSet(numbers),
         )
-        for names in (self.results.data or {}).get("near_copies", []):
+        for names in self.results.tied or (self.results.data or {}).get("near_copies", []):
             for first, second in pairwise(of_item[name] for name in names if name in of_item):
                 alike.merge(first, second)
         return pd.Series([alike[number] for number in numbers.tolist()], rows.index, dtype=int)

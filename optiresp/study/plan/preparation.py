@@ -62,7 +62,7 @@ class Prepared:
                 "item": [item.name for item in self.dataset.items],
                 **{
                     key: [getattr(item, key) for item in self.dataset.items]
-                    for key in ("subject", "source", "label")
+                    for key in ("subject", "source", "label", "group")
                 },
             }
         return stored

@@ -96,6 +96,7 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
         data=stored.data,
         problems=stored.problems,
         notices=stored.notices,
+        tied=_tied(stored),
     )
 
 
@@ -103,6 +104,15 @@ def write_record(results: Results) -> None:
     write_csv(results.trials, results.folder / "trials.csv")
     if results.study_kind.has_data:
         write_csv(results.predictions, results.folder / "predictions.csv")
+
+
+def _tied(stored: StoredStudy) -> list[list[str]]:
+    if "group" not in stored.items:  # as in format 1
+        return []
+    groups: dict[str, list[str]] = {}
+    for item, group in zip(stored.items["item"], stored.items["group"], strict=True):
+        groups.setdefault(group, []).append(item)
+    return [items for items in groups.values() if items[1:]]
 
 
 def _stacked(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:

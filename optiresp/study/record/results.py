@@ -74,6 +74,7 @@ class Results:
     notices: list[str] = field(default_factory=list)
     sets: dict[str, "Results"] = field(default_factory=dict)
     tested_on: dict[str, "Results"] = field(default_factory=dict)
+    tied: list[list[str]] = field(default_factory=list)  # items that every split kept together
 
     @property
     def parts(self) -> dict[str, "Results"]:
