@@ -61,7 +61,12 @@ def _warning_lines(warnings: list[str], width: int, room: int) -> list[str]:
         lines = [line for text in texts for line in _paragraph(f"Warning: {text}", width)]
         if len(lines) <= max(most, 0):
             return lines
-    return _paragraph(f"Warnings: {' '.join(openings)}", width, _TALLEST)
+    for count in range(len(openings), 0, -1):
+        rest = [f"The report has {counted(len(openings) - count, 'further warning')}."]
+        text = " ".join(["Warnings:", *openings[:count], *rest * (count < len(openings))])
+        if len(lines := _paragraph(text, width, _TALLEST)) <= room:
+            return lines
+    return [f"The report has {counted(len(openings), 'further warning')}."]
 
 
 def _overview(results: Results, parts: dict[str, Contents], family: Contrasts | None) -> Overview:
