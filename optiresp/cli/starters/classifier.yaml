@@ -15,7 +15,7 @@ space: default           # or your own variables:  {C: {type: float, low: 0.1, h
 # Any key that you add, such as `metric: f1` or `validation: 3`, overrules it.
 recipe: careful
 optimisers: [auto, cmbo, random]    # random search shows what the budget alone buys
-evaluations: 30          # exact, for every optimiser on every fold
+evaluations: 40          # exact, for every optimiser on every fold
 population: 10
 
 folds: 5                 # outer folds, each subject on one side

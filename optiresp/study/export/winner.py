@@ -18,7 +18,6 @@ from optiresp.study.export.serving import write_mlflow_files
 from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, MODULES, PIPELINES
 from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
-from optiresp.study.record.journal import RunKey
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import summary
 from optiresp.study.record.stored import library_versions, plain
@@ -30,14 +29,15 @@ _DATA_KEYS = ("name", "digest", "items", "positive", "synthetic", "credit")
 
 
 def winning_method(results: Results) -> Method | None:
-    """The best mean on the outer folds, of the sound methods that share the first one's splits."""
-    sound = [method for method in results.methods if not method.leaks]
-    if not sound:
+    """The best mean on the outer folds, of the leak-free methods with the first one's splits."""
+    # One that borrows another's search is there only to show what the ensemble adds.
+    fit = [method for method in results.methods if not (method.leaks or method.search_of)]
+    if not fit:
         return None
-    metric = sound[0].metrics[0]
+    metric = fit[0].metrics[0]
     scores = summary(results).set_index("method")[metric]
     scores = (scores if METRICS[metric].higher_is_better else -scores).fillna(-np.inf)
-    rivals = [method for method in sound if method.splits == sound[0].splits]
+    rivals = [method for method in fit if method.splits == fit[0].splits]
     return max(rivals, key=lambda method: scores[method.name])
 
 
@@ -52,12 +52,13 @@ def export_winner(session: Session, results: Results) -> Path | None:
     folder = session.folder / "model"
     if _is_current(folder, description):
         return folder
-    session.context.progress.say(f"Refitting {method.name} on all the data, for {folder}")
     scratch, former = folder.with_name(".model-new"), folder.with_name(".model-old")
     for leftover in (scratch, former):
         shutil.rmtree(leftover, ignore_errors=True)
     try:
-        _write(session, method, description, scratch)
+        training, members = session.choose_on_all_rows(method)
+        session.context.progress.say(f"Refitting {method.name} on all the data, for {folder}")
+        _write(session, training, description | {"members": members}, scratch)
         if folder.exists():
             folder.rename(former)
         scratch.rename(folder)
@@ -82,9 +83,9 @@ def _set_aside(former: Path) -> str:
     return ""
 
 
-def _write(session: Session, method: Method, description: dict[str, Any], folder: Path) -> None:
+def _write(session: Session, training: Training, description: dict[str, Any], folder: Path) -> None:
+    method = training.method
     context, inputs = session.context, session.prepared.plan.inputs[method.name]
-    training = session.protocol.whole(method, inputs)
     table = context.shared(session.prepared.tables[inputs.key])
     future = context.workers.submit(fit_and_dump, table, training, description["members"])
     pipelines, fitted = future.result()
@@ -130,11 +131,7 @@ def fit_and_dump(
 
 
 def _describe(session: Session, results: Results, method: Method) -> dict[str, Any]:
-    runs = results.runs[results.runs["method"] == method.name]
-    # By validation score: the test folds say which method won, but never which settings.
-    chosen = runs.loc[runs["best_value"].astype(float).fillna(0).idxmin()]
-    run = session.journal.runs[RunKey(method.name, chosen["repeat"], chosen["fold"])]
-    assert run.result is not None and results.data is not None
+    assert results.data is not None
     kept = {key: value for key, value in asdict(method).items() if key in _METHOD_KEYS}
     inputs = session.prepared.plan.inputs[method.name]
     # A set that reads pretrained weights says which, so that the export refuses any others.
@@ -149,7 +146,6 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
                 "study": results.name,
                 "identity": results.identity,
                 "method": kept,
-                "members": run.result["members"],
                 "classes": results.classes,
                 "data": {key: results.data[key] for key in _DATA_KEYS},
                 "ready_columns": inputs.ready,
@@ -165,7 +161,8 @@ def _is_current(folder: Path, description: dict[str, Any]) -> bool:
         stored = json.loads((folder / DESCRIPTION).read_bytes())
     except (OSError, ValueError):
         return False
-    same = all(stored.get(key) == description[key] for key in ("identity", "members"))
+    # A method cannot change within a study. So an export of 0.1.0, with a fold's settings, stays.
+    same = stored.get("identity") == description["identity"]
     return same and stored["method"]["name"] == description["method"]["name"]
 
 

@@ -43,12 +43,14 @@ class RunKey(NamedTuple):
     fold: int
 
     def __str__(self) -> str:
-        return f"{self.method}/repeat-{self.repeat}/fold-{self.fold}"
+        fold = "all-data" if self.fold == ALL_ROWS else f"fold-{self.fold}"
+        return f"{self.method}/repeat-{self.repeat}/{fold}"
 
     @classmethod
     def parse(cls, name: str) -> "RunKey":
         method, repeat, fold = name.rsplit("/", 2)
-        return cls(method, int(repeat.removeprefix("repeat-")), int(fold.removeprefix("fold-")))
+        number = ALL_ROWS if fold == "all-data" else int(fold.removeprefix("fold-"))
+        return cls(method, int(repeat.removeprefix("repeat-")), number)
 
 
 class StoredTrial(NamedTuple):

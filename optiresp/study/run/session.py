@@ -1,6 +1,6 @@
 """One launch of a study in its folder: go on from the journal until every run is finished."""
 
-from functools import cached_property, partial
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -19,6 +19,7 @@ from optiresp.study.run.jobs import Context, Job, RunFailed, steps_of
 from optiresp.study.run.runner import Runner
 
 if TYPE_CHECKING:
+    from optiresp.study.fitting.scoring import Training
     from optiresp.study.plan.protocol import Protocol
 
 
@@ -81,26 +82,25 @@ class Session:
         progress.end()
         return failures
 
-    def members_for_export(self, method: Method) -> list[dict[str, Any]]:
-        """The winner of one more search, on all the data. It is journalled as any other is."""
+    def choose_on_all_rows(self, method: Method) -> tuple["Training", list[dict[str, Any]]]:
+        """The export's rows and members: those of one more search, journalled as any other is."""
         from optiresp.study.run.classifier_job import ExportJob
 
+        context, inputs = self.context, self.prepared.plan.inputs[method.name]
+        training = self.protocol.whole(method, inputs)
         if not method.optimiser:
-            return [{}]
-        key, context = RunKey(method.name, 0, ALL_ROWS), self.context
-        run = self.journal.open_run(key, method.directions)
-        if run.result is None:
-            inputs = self.prepared.plan.inputs[method.name]
-            table, training = self.prepared.tables[inputs.key], self.protocol.whole(method, inputs)
+            return training, [{}]
+        key = RunKey(method.name, 0, ALL_ROWS)
+        job = ExportJob(context, key, self.prepared.tables[inputs.key], training)
+        if not job.finished:
             stage = f"Tuning {method.name} on all the data"
-            context.progress.begin(stage, steps_of(method), len(run.trials))
-            open_job = partial(ExportJob, context, table=table, training=training)
-            failures = Runner([key], open_job, context.workers).run()
+            context.progress.begin(stage, steps_of(method), len(job.run.trials))
+            failures = Runner([key], lambda _: job, context.workers).run()
             context.progress.end()
             if failures:
                 raise failures[0]
-        assert run.result is not None and run.result.members is not None
-        return run.result.members
+        assert job.run.result is not None
+        return job.training, job.run.result["members"]
 
     @cached_property
     def protocol(self) -> "Protocol":

@@ -1,8 +1,11 @@
+import json
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from optiresp.study.record.journal import ALL_ROWS, Journal, RunKey
 from tests.commands import write_table
 
 STUDY = """
@@ -24,15 +27,23 @@ def run(optiresp, *flags):
     return ended
 
 
-def test_a_study_stopped_before_its_winner_ends_as_it_would_have(optiresp):
+def test_the_export_has_a_search_of_its_own_and_a_stop_changes_nothing(optiresp):
+    def outcome():
+        model = json.loads(Path("out/model/model.json").read_text())
+        return model["members"], model["calibration"], Path("out/predictions.csv").read_text()
+
     write_table("rows.csv")
-    Path("study.yaml").write_text(STUDY)
+    Path("study.yaml").write_text(STUDY.replace("export: false", "single: true"))
     run(optiresp)
-    whole, journal = Path("out/predictions.csv").read_text(), Path("out/journal.log")
-    assert pd.read_csv("out/trials.csv").query("number == 0")["C"].tolist() == [1, 1]
-    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:9]))
-    run(optiresp)
-    assert Path("out/predictions.csv").read_text() == whole
+    whole, journal, trials = outcome(), Path("out/journal.log"), pd.read_csv("out/trials.csv")
+    assert trials.query("number == 0")[["fold", "C"]].to_numpy().tolist() == [[0, 1], [1, 1]]
+    search = Journal(journal).runs[RunKey("random", 0, ALL_ROWS)]
+    assert len(search.trials) == 6 and search.result.members == whole[0]
+
+    journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-3]))
+    shutil.rmtree("out/model")
+    assert "Tuning random on all the data" in run(optiresp).err
+    assert outcome() == whole
 
 
 def test_shuffled_labels_stay_at_chance(optiresp):
