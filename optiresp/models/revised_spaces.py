@@ -6,8 +6,8 @@ from typing import Any
 from optiresp.models.base import SpaceSpec
 from optiresp.models.spaces import choice, floats, integers
 
-# The Laplacian kernel is held whole, and takes 8 bytes for each pair of rows.
-_MOST_LAPLACIAN_ROWS = 8000
+# The Laplacian kernel and the squared hinge take 8 bytes for each pair of rows.
+_MOST_ROWS_OF_A_WHOLE_KERNEL = 8000
 
 _BOOSTING = {
     "learning_rate": floats(0.02, 0.2, log=True),
@@ -31,10 +31,14 @@ def revised_space(name: str, rows: int, columns: int, settings: Mapping[str, Any
 
 def _svm(rows: int, columns: int) -> SpaceSpec:
     typical = 1 / max(columns, 1)
-    # The Laplacian kernel adds up distances without squaring, so outliers sway it less.
-    kernel = {"kernel": choice("rbf", "laplacian")} if rows <= _MOST_LAPLACIAN_ROWS else {}
+    shapes = {
+        # The Laplacian kernel adds up distances without squaring, so outliers sway it less.
+        "kernel": choice("rbf", "laplacian"),
+        # The squared hinge draws on more of the rows, and ranks noisy data better.
+        "loss": choice("hinge", "squared_hinge"),
+    }
     # With a smaller C, or a kernel that is nearly flat or a spike, the SVM names one class.
-    return kernel | {
+    return (shapes if rows <= _MOST_ROWS_OF_A_WHOLE_KERNEL else {}) | {
         "C": floats(0.3, 100.0, log=True),
         "gamma": floats(typical / 50, typical * 5, log=True),
     }

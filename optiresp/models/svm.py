@@ -7,9 +7,10 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist, pdist, squareform
+from sklearn.metrics.pairwise import pairwise_kernels
 from sklearn.svm import SVC, LinearSVC
 from sklearn.utils import gen_batches
+from sklearn.utils.class_weight import compute_sample_weight
 
 from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.fitting import Classifier, noting_iteration_limit
@@ -24,6 +25,8 @@ from optiresp.models.rules import (
     one_of,
 )
 from optiresp.models.spaces import choice, conditional, floats
+
+_HARD_MARGIN = 1e8
 
 
 class _Margins(Classifier):
@@ -43,11 +46,15 @@ class Svm(_Margins):
 
     Without `gamma`, the kernel's scale is `width` times the root of the number of columns, so
     gamma = 1 / (width ** 2 * columns). The `laplacian` kernel is exp(-gamma * sum |x - y|).
+    With it, or with `loss: squared_hinge`, the fit holds 8 bytes for each pair of rows.
     """
+
+    loss = "hinge"  # for exports of 0.1.0, which lack the setting
 
     _rules: ClassVar = {
         "C": [POSITIVE],
         "kernel": [one_of("rbf", "linear", "poly", "sigmoid", "laplacian")],
+        "loss": [one_of("hinge", "squared_hinge")],
         "gamma": [POSITIVE, one_of("scale", "auto"), NOTHING],
         "width": [POSITIVE],
         "degree": [COUNT],
@@ -68,7 +75,9 @@ class Svm(_Margins):
         class_weight: str | dict[Any, float] | None = None,
         max_iter: int = 1_000_000,
         random_state: int | None = None,
+        loss: str = "hinge",
     ) -> None:
+        self.loss = loss
         self.C = C
         self.kernel = kernel
         self.gamma = gamma
@@ -84,24 +93,39 @@ class Svm(_Margins):
         settings = self._machine_settings()
         width = settings.pop("width")
         settings["gamma"] = self.gamma or 1 / (width**2 * rows.shape[1])
-        if self.kernel == "laplacian":  # libsvm lacks it, so it is given whole.
-            self.rows_, settings["kernel"] = np.array(rows, dtype=float), "precomputed"
-            rows = squareform(np.exp(-settings["gamma"] * pdist(self.rows_, "cityblock")))
-            np.fill_diagonal(rows, 1)
+        del settings["loss"]
+        if self.kernel == "laplacian" or self.loss != "hinge":
+            rows, settings = self._with_whole_kernel(rows, labels, settings)
         with noting_iteration_limit("the SVM"):
             self.machine_ = SVC(**settings).fit(rows, labels)
         self.n_iter_ = self.machine_.n_iter_
         return self
 
     def decision_function(self, X: ArrayLike) -> np.ndarray:
-        if self.kernel != "laplacian":
-            return super().decision_function(X)
         rows = self._rows(X)
-        kernels = (
-            np.exp(-self.machine_.gamma * cdist(rows[batch], self.rows_, "cityblock"))
-            for batch in gen_batches(len(rows), 1000)
-        )
+        if self.machine_.kernel != "precomputed":
+            return self.machine_.decision_function(rows)
+        kernels = (self._kernel(rows[batch]) for batch in gen_batches(len(rows), 1000))
         return np.concatenate([self.machine_.decision_function(kernel) for kernel in kernels])
+
+    def _with_whole_kernel(
+        self, rows: np.ndarray, labels: np.ndarray, settings: dict[str, Any]
+    ) -> tuple[np.ndarray, dict[str, Any]]:
+        """For what libsvm lacks: the kernel of every pair of rows, and the settings for it."""
+        self.rows_ = np.array(rows, dtype=float)
+        named = {"auto": 1 / rows.shape[1], "scale": 1 / (rows.shape[1] * (self.rows_.var() or 1))}
+        self.gamma_ = float(named.get(settings["gamma"], settings["gamma"]))
+        kernel, settings = self._kernel(self.rows_), settings | {"kernel": "precomputed"}
+        if self.loss == "hinge":
+            return kernel, settings
+        # A squared hinge is a hard margin on the kernel plus I / 2C.
+        costs = self.C * compute_sample_weight(settings["class_weight"], labels)
+        kernel[np.diag_indices_from(kernel)] += 0.5 / np.maximum(costs, 1 / _HARD_MARGIN)
+        return kernel, settings | {"C": _HARD_MARGIN, "class_weight": None}
+
+    def _kernel(self, rows: np.ndarray) -> np.ndarray:
+        shape = {"gamma": self.gamma_, "degree": self.degree, "coef0": self.coef0}
+        return pairwise_kernels(rows, self.rows_, self.kernel, filter_params=True, **shape)
 
 
 class Liblinear(_Margins):

@@ -32,7 +32,7 @@ def test_the_recipe_is_no_more_than_the_keys_that_its_page_lists(plan):
     keys |= {"calibrate": True, "keep_defaults": True, "revised_space": True, "diverse": True}
     careful = plan()["random"]
     assert careful == plan(recipe="none", **keys)["random"]
-    assert careful.start == [{"kernel": "rbf", "C": 1.0, "gamma": 1 / 4}]
+    assert careful.start == [{"kernel": "rbf", "loss": "hinge", "C": 1.0, "gamma": 1 / 4}]
 
 
 def test_an_untuned_method_stays_the_plain_model(plan):
