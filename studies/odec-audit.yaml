@@ -1,5 +1,5 @@
 name: odec-audit
-description: One pipeline under the sound protocol, and under each shortcut that inflates a score.
+description: One pipeline under the leak-free protocol, and under each shortcut that inflates a score.
 seed: 0
 data: synthetic-cough    # for real coughs: --data covid19-cough
 

@@ -11,7 +11,7 @@ population: 10
 metric: accuracy
 fitness: inverse
 
-# The paper does not say which rows its searches are scored on, so the sound protocol stands.
+# The paper does not say which rows its searches are scored on, so the leak-free protocol stands.
 # To score them on the test rows: --set shortcuts=select-on-test
 validation: 0.2
 folds: 5

@@ -45,10 +45,13 @@ class Number:
     style: str = ".4g"  # a format specification
     mark: str = ""  # follows the number, and is explained in the table's notes
     claim: bool = False  # a paper's figure, not a measured one
+    least: float | None = None  # anything smaller prints as "<" and this, as p-values do
 
     def __str__(self) -> str:
         if isnan(self.value):
             return UNDEFINED
+        if self.least is not None and self.value < self.least:
+            return f"<{self.least:{self.style}}{self.mark}"
         text = format(self.value, self.style)
         if float(text) == 0:
             text = format(0.0, self.style)

@@ -149,7 +149,7 @@ def test_several_sets_get_rows_of_their_own_and_rows_that_join_them(tmp_path):
     assert (joined.difference, joined.verdict) == (pytest.approx(np.mean(gaps)), "better")
     assert joined.p == pytest.approx(3 * stats.wilcoxon(gaps).pvalue)
     assert {path.stem for path in tmp_path.glob("figures/*.png")} == {"contrasts", "ranks", "sets"}
-    assert "over 7 data sets, in accuracy against untuned, TPE" in finding(contents_of(results))[0]
+    assert "over 7 data sets, in accuracy against untuned: TPE" in finding(contents_of(results))[0]
 
 
 def test_other_data_gets_rows_a_table_and_a_sentence(tmp_path):

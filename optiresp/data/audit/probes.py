@@ -166,7 +166,7 @@ class _Memory:
 
     def _give_up(self, error: sqlite3.Error) -> None:
         self.database.close()
-        # A locked or read-only file is sound; a damaged one is removed, to be built again.
+        # A locked or read-only file is whole; a damaged one is removed, to be built again.
         if self.path and not isinstance(error, sqlite3.OperationalError):
             with suppress(OSError):
                 self.path.unlink()

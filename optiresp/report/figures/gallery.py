@@ -63,8 +63,10 @@ def _charts(contents: Contents) -> _Drawn:
     if several := contents.few(contents.with_fronts):
         yield search_charts.pareto_chart(evidence, several), several
     # What a leaky search chose would muddy these, unless there is nothing else.
-    sound = [method for method in contents.candidates if not method.leaks] or contents.candidates
-    yield search_charts.weights_chart(evidence, sound), sound
+    leak_free = [
+        method for method in contents.candidates if not method.leaks
+    ] or contents.candidates
+    yield search_charts.weights_chart(evidence, leak_free), leak_free
     if tuned := contents.few([m for m in contents.tuned if not m.leaks] or contents.tuned):
         yield search_charts.importance_chart(evidence, tuned), tuned
         yield search_charts.diagnostics_chart(evidence, tuned), tuned

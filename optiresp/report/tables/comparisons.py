@@ -89,7 +89,7 @@ def difference_header(shown: Measure) -> list[str]:
 
 def difference_cells(found: Contrast, shown: Measure) -> list[Cell]:
     ends = [shown.number(value, signed=True) for value in (found.difference, found.low, found.high)]
-    return [*ends, Number(found.p, style="#.2g"), found.verdict]
+    return [*ends, Number(found.p, style=".3f", least=0.001), found.verdict]
 
 
 def verdict_note(shown: Measure, margin: float, tests: str) -> str:

@@ -21,8 +21,8 @@ def verdicts(family: Contrasts, *, numbers: bool = True) -> list[str]:
         told = family.references[: family.references.index(reference)]
         if rows := [row for row in rows if row.method not in told]:
             lead = f"in {family.measure.words} against" if not sentences else "against"
-            clauses = _clauses(family, rows, numbers)
-            sentences.append(f"{lead[0].upper()}{lead[1:]} {name_of(reference)}, {clauses}.")
+            clauses, mark = _clauses(family, rows, numbers), ":" if rows[1:] else ","
+            sentences.append(f"{lead[0].upper()}{lead[1:]} {name_of(reference)}{mark} {clauses}.")
     return sentences
 
 

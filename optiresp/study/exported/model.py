@@ -140,7 +140,7 @@ def _read_description(folder: Path) -> dict[str, Any]:
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(
             f"there is no exported model in '{folder.parent}'. Give the result folder of a "
-            "finished classifier study that has a sound method and no `export: false`."
+            "finished classifier study that has a leak-free method and no `export: false`."
         ) from None
     except (ValueError, LookupError, TypeError):
         raise _damaged(folder / DESCRIPTION) from None

@@ -119,9 +119,11 @@ def _check_axes(view: View, chosen: Sequence[Method]) -> None:
 
 
 def _check_against(table: TableSpec, methods: Sequence[Method]) -> None:
-    sound = [method.name for method in methods if not method.leaks]
-    if table.against is not None and table.against not in sound:
-        message = f"no sound method is called '{table.against}'. {suggest(table.against, sound)}"
+    leak_free = [method.name for method in methods if not method.leaks]
+    if table.against is not None and table.against not in leak_free:
+        message = (
+            f"no leak-free method is called '{table.against}'. {suggest(table.against, leak_free)}"
+        )
         raise ViewError(message, ("against",))
 
 

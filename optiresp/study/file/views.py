@@ -138,7 +138,7 @@ class TableSpec(View):
     rank: bool = Field(default=False, description="Sort, best first, and number the places.")
     top: int | None = Field(default=None, ge=1, description="Rank, and keep only this many.")
     against: str | None = Field(
-        default=None, description="The sound method that shortcuts are set beside."
+        default=None, description="The leak-free method that shortcuts are set beside."
     )
     published: OneOrMore[Published] = []
 

@@ -103,3 +103,8 @@ def test_markdown_renders_a_label_as_itself(label):
 
 def test_a_number_that_rounds_to_zero_has_no_minus():
     assert str(Number(-0.0001, style=".2f")) == "0.00"
+
+
+def test_p_values_keep_three_decimals():
+    printed = [str(Number(p, style=".3f", least=0.001)) for p in (1.0, 0.0312, 9.4e-5)]
+    assert printed == ["1.000", "0.031", "<0.001"]

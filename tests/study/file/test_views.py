@@ -62,7 +62,7 @@ def test_a_table_that_makes_no_sense_alone_is_refused(keys, message):
         ({"kind": "fitness", "groups": "grid"}, "has an optimiser", ("kind",)),
         ({"kind": "pivot", "rows": "k"}, "'tpe' has no axis 'k'", ("rows",)),
         ({"kind": "pivot", "rows": "k", "groups": "grid"}, "the same place", ("rows",)),
-        ({"kind": "shortcuts", "against": "peek"}, "no sound method", ("against",)),
+        ({"kind": "shortcuts", "against": "peek"}, "no leak-free method", ("against",)),
         (claim(tpe={"auc": 93}), "write 0.93", ("published", 0, "values", "tpe")),
         (claim(tpe={"f1": 0.979}), "write 97.9", ("published", 0, "values", "tpe")),
         (claim(tpe={"f2": 9}), "called 'f2'", ("published", 0, "values", "tpe", "f2")),
