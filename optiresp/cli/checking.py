@@ -30,8 +30,6 @@ def check_study(
         print(f"Runs: {runs:,}. Evaluations: {trials:,}.", flush=True)
         progress.say("Timing a sample of the work...")
         found, cores = [estimate(prepared, pool) for prepared in parts], pool.capacity
-        for warning in (warning for each in found for warning in each.warnings):
-            progress.notice(warning)
     if faults := [fault for each in found for fault in each.faults]:
         raise OptirespError("\n".join(faults))
     about = "at least" if any(each.at_least for each in found) else "about"
@@ -40,3 +38,5 @@ def check_study(
     if extraction := sum(each.extraction for each in found):
         time += f", after {duration(max(extraction / cores, 1))} for features not yet cached"
     print(f"{time}.")
+    for warning in dict.fromkeys(warning for each in found for warning in each.warnings):
+        print(f"Warning: {warning}")

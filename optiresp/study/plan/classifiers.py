@@ -1,5 +1,6 @@
 """A classifier method's protocol, features and model, each looked up and checked."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -17,7 +18,8 @@ _UNKNOWN_WIDTH = 10_000
 
 def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
     entry = draft.entry
-    named = {"metric": entry.metric, "tune_by": [entry.tune_by], "threshold": [entry.threshold]}
+    named: dict[str, Sequence[str | None]] = {"metric": entry.metric}
+    named |= {"tune_by": [entry.tune_by], "threshold": [entry.threshold]}
     for key, names in named.items():
         for place, name in enumerate(names):
             if name and name not in METRICS and (name != "columns" or place == 0):
