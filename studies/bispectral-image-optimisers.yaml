@@ -4,7 +4,7 @@ seed: 0
 data: synthetic-cough    # for real coughs: --data covid19-cough, or Coswara's folder
 
 # The paper's image is 100 by 256. On that, one fit takes minutes, and this study days.
-features: {name: bispectral-image, rows: 12, bands: 24}
+features: {name: bispectral-image, rows: 10, bands: 24}
 sounds: cough
 model: image-cnn
 space:
@@ -15,11 +15,11 @@ weigh: families          # eight runs of neighbouring bands
 smote: true
 recipe: careful
 optimisers: [mcmbo, cmbo, dhoa, choa, slno, tpe, auto, random]
-evaluations: 20
+evaluations: 15
 population: 5
-ensemble: 3
+ensemble: 2
 validation: 0.25
-folds: 3
+folds: 5
 
 methods:
   - name: untuned

@@ -10,6 +10,7 @@ recipe: careful
 optimisers: [auto, mcmbo, tpe, random]
 evaluations: 40
 folds: 5
+margin: 0.01             # a smaller gap in AUC does not matter
 
 methods:
   - {name: untuned, model: ensemble}    # the same three networks at their defaults
