@@ -106,6 +106,11 @@ Listed = BeforeValidator(_listed)
 Part = Annotated[dict[str, Any], BeforeValidator(as_part)]
 DataSet = Annotated[dict[str, Any], BeforeValidator(_data_set)]
 OptionalPart = Annotated[dict[str, Any] | None, BeforeValidator(_optional_part)]
+OptionalMetric = Annotated[
+    str | None,
+    BeforeValidator(_optional_word),
+    WithJsonSchema({"anyOf": [_part_reference("metric"), {"enum": ["none", None]}]}),
+]
 Whole = Annotated[int, BeforeValidator(_number)]
 Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
 Words = Annotated[list[str], Listed, _one_or_many({"type": "string"})]
@@ -175,9 +180,7 @@ class MethodSettings(Strict):
         _one_or_many(_part_reference("metric")),
     ] = ["accuracy"]
     """What the search improves. A list, which may hold `columns`, gives several objectives."""
-    tune_by: Annotated[
-        str | None, BeforeValidator(_optional_word), WithJsonSchema(_part_reference("metric"))
-    ] = None
+    tune_by: OptionalMetric = None
     """A metric for the search alone. Methods are then still compared by `metric`."""
     fitness: Annotated[Literal["complement", "inverse"], _one_of("complement", "inverse")] = (
         "complement"
@@ -193,9 +196,7 @@ class MethodSettings(Strict):
     """With `ensemble`, also score each search's one best trial, as the method NAME-single."""
     calibrate: bool = False
     """Calibrate the probabilities on the validation rows."""
-    threshold: Annotated[
-        str | None, BeforeValidator(_optional_word), WithJsonSchema(_part_reference("metric"))
-    ] = None
+    threshold: OptionalMetric = None
     """For two classes, the metric by which a threshold is chosen on the validation rows."""
     folds: Annotated[Whole, Field(ge=1, le=10_000)] = 5
     """The number of outer folds."""
