@@ -89,7 +89,7 @@ class Contents:
         chosen, shown = self.headline
         own = self.evidence.measure_for(None, chosen)
         names = [shown.name] * (shown.name in METRICS) + [own.name]
-        if own.name in _LOSSES:
+        if own.name in _LOSSES or any(method.tune_by in _LOSSES for method in chosen):
             names += ["auc", "accuracy"]
         found = (contrast(self.evidence, measure(n, chosen[0])) for n in dict.fromkeys(names))
         return [family for family in found if family]

@@ -24,7 +24,7 @@ X = "  x: {type: float, low: 0, high: 1}\n"
         (CLASSIFIER + "shortcuts: [select-on-tests]", "line 5", "mean 'select-on-test'?"),
         (CLASSIFIER + "space: {c: {type: float, low: 1, high: 2}}", "line 5", "mean 'C'?"),
         (CLASSIFIER + "optimisers: mcmbo\npopulation: 1", "line 5", "at least"),
-        (CLASSIFIER + "optimisers: cmbo\nmetric: [auc, columns]", "line 5", "objective"),
+        (CLASSIFIER + "optimisers: cmbo\nmetric: [auc, f1]", "line 5", "objective"),
         (CLASSIFIER + "tracking: {enable: no}", "line 5, tracking.enable", "mean 'enabled'?"),
         (CLASSIFIER + "methods:\n- {model: knn, smot: yes}", "line 6, methods[0]", "'smote'?"),
         (CLASSIFIER.replace("mfcc", "mfc"), "line 3, features", "mean 'mfcc'?"),

@@ -162,10 +162,10 @@ def test_a_folder_without_weights_is_refused_before_training(tmp_path):
 
 
 def test_a_failed_download_is_an_error_with_a_remedy(monkeypatch):
-    def offline(*_):
+    def offline(*_, **__):
         raise ConnectionError
 
-    monkeypatch.setattr("huggingface_hub.try_to_load_from_cache", lambda *_: None)
+    monkeypatch.setattr("huggingface_hub.try_to_load_from_cache", lambda *_, **__: None)
     monkeypatch.setattr("huggingface_hub.hf_hub_download", offline)
     with pytest.raises(InputError, match=r"could not be downloaded.*or to a folder"):
         get_model("resnet50").build().fit(*stripes(2, seed=0))

@@ -18,7 +18,8 @@ from optiresp.storage import replacing
 from optiresp.study.kind import KindName
 from optiresp.study.method import Method
 
-FORMAT_VERSION = 1
+# Format 2 only adds to format 1, so each key that is absent has its default.
+FORMAT_VERSION = 2
 _LIBRARIES = (
     *("numpy", "scipy", "scikit-learn", "imbalanced-learn", "optuna", "cmaes", "tensorflow"),
     *("keras", "librosa", "soundfile", "av", "soxr", "mlflow"),

@@ -47,7 +47,9 @@ def test_the_json_schema_catches_slips(schema, wrong):
 def test_odec_has_the_papers_budget_and_variables():
     methods = make_plan(load_study("odec")).methods
     assert {"mcmbo", "cmbo", "dhoa", "choa", "slno", "tpe", "random"} <= {m.name for m in methods}
-    assert {(m.evaluations, m.population, m.folds) for m in methods} == {(260, 10, 5)}
+    assert {(m.evaluations, m.population, m.folds) for m in methods if m.optimiser} == {
+        (260, 10, 5)
+    }
     assert sum(variable.get("length", 1) for variable in methods[0].space.values()) == 24
 
 

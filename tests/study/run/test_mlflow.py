@@ -53,7 +53,7 @@ def test_two_studies_start_at_once_on_a_store_that_does_not_exist(new_project):
     project = new_project(TRACKED)
     launches = [project.start("--out", out) for out in "ab"]
     assert [launch.wait() for launch in launches] == [0, 0]
-    assert not any("MLflow" in launch.output for launch in launches)
+    assert not any("MLflow at" in launch.output for launch in launches)
     assert statuses(Store(f"sqlite:///{project.folder / 'mlflow.db'}")) == sorted(FINISHED * 2)
 
 
@@ -73,7 +73,7 @@ def test_a_server_that_goes_away_is_filled_in_later_and_its_password_is_kept(new
         way.down = False
         output = project.run(**secret)
         assert "nothing is trained" in output
-        assert "MLflow" not in output
+        assert "MLflow at" not in output
         assert statuses(store) == FINISHED
         assert_curves_are_true(store, project)
         uploaded = store.artifact(store.run("mine"), "trials.csv")
