@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from sklearn.datasets import load_wine
 
-from optiresp import load_model, load_results
+from optiresp import InputError, load_model, load_results
 from optiresp.study.record.scores import summary
 
 STORED = Path(__file__).with_name("format-2")
@@ -36,3 +36,5 @@ def test_a_sets_model_predicts(tmp_path):
     wine = load_wine(as_frame=True)
     said = load_model(tmp_path / "results/sets/sets/wine").predict(wine.data)
     assert (said["predicted"] == wine.target_names[wine.target]).mean() > 0.95
+    with pytest.raises(InputError, match="a model for each of its data sets"):
+        load_model(tmp_path / "results/sets")

@@ -138,6 +138,11 @@ def _read_description(folder: Path) -> dict[str, Any]:
         description: dict[str, Any] = json.loads((folder / DESCRIPTION).read_bytes())
         found = description["format_version"]
     except (FileNotFoundError, NotADirectoryError):
+        for each in sorted(folder.parent.glob(f"sets/*/model/{DESCRIPTION}")):
+            raise InputError(
+                f"'{folder.parent}' has a model for each of its data sets. Give one's folder, "
+                f"such as '{each.parents[1]}'."
+            ) from None
         raise InputError(
             f"there is no exported model in '{folder.parent}'. Give the result folder of a "
             "finished classifier study that has a leak-free method and no `export: false`."
