@@ -47,6 +47,7 @@ class Results:
             tables then hold them all, with a first column `dataset`, and `data` is None.
         tested_on: for each data set of `test_on`, the results of training on all the data and
             testing there.
+        tied: the groups of items that every split kept together.
 
     Examples:
         >>> from pathlib import Path
@@ -74,7 +75,7 @@ class Results:
     notices: list[str] = field(default_factory=list)
     sets: dict[str, "Results"] = field(default_factory=dict)
     tested_on: dict[str, "Results"] = field(default_factory=dict)
-    tied: list[list[str]] = field(default_factory=list)  # items that every split kept together
+    tied: list[list[str]] = field(default_factory=list)
 
     @property
     def parts(self) -> dict[str, "Results"]:

@@ -24,46 +24,64 @@ def table(first_heading):
     return [dict(zip(headings, row, strict=True)) for row in rows]
 
 
-ROWS = {row["Name"].strip("`"): row for row in table("Name")}
+def names(text):
+    return re.findall(r"`([\w-]+)`", text)
+
+
+def named_between(before, after):
+    """The optimisers that one clause of the page names."""
+    clause = re.search(rf"{re.escape(before)}([^.]*){re.escape(after)}", " ".join(PAGE.split()))
+    return names(clause[1])
+
+
+ROWS = {name: row for row in table("Name") for name in names(row["Name"])}
+LEAST = dict.fromkeys(ROWS, 2)
+LEAST |= dict.fromkeys(named_between("at least 4 for", "."), 4)
+LEAST |= dict.fromkeys(named_between(".", "allow 1, and the others need 2"), 1)
+SEVERAL_OBJECTIVES = named_between(".", "also take several objectives")
+# With a population of 6 and a batch of 2.
+AT_ONCE = dict.fromkeys(ROWS, 6)
+AT_ONCE |= dict.fromkeys(named_between("half that for", ";"), 3)
+AT_ONCE |= dict.fromkeys(named_between("`batch` for", "."), 2)
+AT_ONCE |= dict.fromkeys(named_between(".", "fill 256"), 256)
 
 
 def allows(build, *arguments, **options):
     try:
         build(*arguments, evaluations=9999, **options)
     except InputError:
-        return "no"
-    return "yes"
+        return False
+    return True
 
 
 def test_every_optimiser_has_a_row():
-    assert list(ROWS) == list(OPTIMISERS.built_in)
+    assert sorted(ROWS) == sorted(OPTIMISERS.built_in)
 
 
 @pytest.mark.parametrize("name", ROWS)
 def test_a_row_is_true(name):
-    row, least = ROWS[name], int(ROWS[name]["Least population"])
-    assert allows(Search, SPACE, name, population=least) == "yes"
-    assert allows(Search, SPACE, name, population=least - 1) == "no"
-    assert allows(Search, SPACE, name, direction=["minimise"] * 2) == row["Several objectives"]
-    assert allows(sampler, name) == row["As `sampler`"]
+    row, least = ROWS[name], LEAST[name]
+    assert allows(Search, SPACE, name, population=least)
+    assert not allows(Search, SPACE, name, population=least - 1)
+    assert allows(Search, SPACE, name, direction=["minimise"] * 2) == (name in SEVERAL_OBJECTIVES)
+    assert allows(sampler, name) == (name != "grid")
     settings = yaml.safe_load("{" + row["Settings and defaults"].replace("`", "") + "}")
     assert asdict(get_optimiser(name)) == {"population": 10} | settings
 
 
 @pytest.mark.parametrize("name", ROWS)
 def test_how_many_it_proposes_at_once(name):
-    said = ROWS[name]["Proposes at once"]
-    part = {"name": name, "batch": 2} if said == "`batch`" else name
+    part = {"name": name, "batch": 2} if AT_ONCE[name] == 2 else name
     search = Search(SPACE, part, evaluations=9999, population=6)
-    for _ in range(1 if said == "256" else 5):
+    for _ in range(1 if AT_ONCE[name] == 256 else 5):
         for trial in (batch := search.ask()):
             search.tell(trial, sum(trial.params["x"]))
-    sizes = {"`batch`": 2, "half the population": 3, "the population": 6, "256": 256}
-    assert len(batch) == sizes[said]
+    assert len(batch) == AT_ONCE[name]
 
 
 def test_the_limits():
-    assert [int(row["At most"].replace(",", "")) for row in table("What")] == [
+    section = PAGE.split("### Limits")[1].split("##")[0]
+    assert [int(number.replace(",", "")) for number in re.findall(r"\d+,\d+", section)] == [
         variables.MOST_VARIABLES,
         variables.MOST_CHOICES,
         base.LARGEST_POPULATION,
