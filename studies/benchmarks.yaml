@@ -2,7 +2,7 @@ name: benchmarks
 description: The optimisers compared on the classic functions, plain and shifted, and on COCO's suites.
 seed: 0
 
-problems:                # the bbob suites need `pip install 'optiresp[benchmarks]'`
+problems:                # the bbob suites need `pip install coco-experiment`
   - {name: classic, dimension: 30}
   - {name: classic-shifted, dimension: 30}
   - {name: bbob, dimension: 10, instances: [6, 7, 8, 9, 10]}

@@ -2,7 +2,7 @@ name: small-budgets
 description: auto against Optuna's TPE and CMA-ES with margin, at 260 evaluations.
 seed: 0
 
-problems:                # these need `pip install 'optiresp[benchmarks]'`
+problems:                # these need `pip install coco-experiment`
   - {name: bbob, dimension: 10, instances: [6, 7, 8, 9, 10]}    # auto was developed on 1 to 5
   - {name: bbob-mixint, dimension: 20, instances: [6, 7, 8, 9, 10]}
 

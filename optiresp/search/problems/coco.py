@@ -23,7 +23,7 @@ def library() -> ModuleType:
     except ImportError:
         raise InputError(
             "the bbob suites need coco-experiment. Install it with "
-            "`pip install 'optiresp[benchmarks]'`, or keep to classic and classic-shifted."
+            "`pip install coco-experiment`, or keep to classic and classic-shifted."
         ) from None
     return cocoex
 

@@ -32,7 +32,7 @@ def open_workers(*, workers: int | None = None, scheduler: str | None = None) ->
     if scheduler is None:
         return LocalWorkers(workers or usable_cores())
     if find_spec("distributed") is None:
-        raise InputError("--scheduler needs Dask. Install it: pip install 'optiresp[cluster]'.")
+        raise InputError("--scheduler needs Dask. Install it: pip install 'dask[distributed]'.")
     from optiresp.study.executors.cluster import ClusterWorkers
 
     return ClusterWorkers(scheduler, limit=workers)
