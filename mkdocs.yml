@@ -60,6 +60,7 @@ nav:
       - mlflow.md
       - clusters.md
   - Results:
+      - tuning.md
       - best.md
       - benchmarks.md
       - performance.md
