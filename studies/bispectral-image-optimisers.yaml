@@ -3,17 +3,18 @@ description: Eight optimisers on the CNN of Sangle and Gaikwad (2023), and on it
 seed: 0
 data: synthetic-cough    # for real coughs: --data covid19-cough, or Coswara's folder
 
-# The paper's image is 100 by 256. On that, one fit takes minutes, and this study days.
-features: {name: bispectral-image, rows: 10, bands: 24}
+# The paper's image is 100 by 256. On that, one fit takes minutes, and this study a day.
+features: {name: bispectral-image, rows: 10, bands: 16}
 sounds: cough
 model: image-cnn
 space:
   units: {type: int, low: 16, high: 64}
-  epochs: {type: int, low: 5, high: 100, log: true}
-  learning_rate: {type: float, low: 0.0001, high: 0.01, log: true}
+  epochs: {type: int, low: 3, high: 20, log: true}
+  learning_rate: {type: float, low: 0.0005, high: 0.01, log: true}
 weigh: families          # eight runs of neighbouring bands
 smote: true
 recipe: careful
+keep_defaults: false     # the paper's 100 epochs would cost more than the rest of a search
 optimisers: [mcmbo, cmbo, dhoa, choa, slno, tpe, auto, random]
 evaluations: 15
 population: 5
