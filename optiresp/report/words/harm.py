@@ -59,9 +59,11 @@ def _below_untuned(contents: Contents) -> list[str]:
     beyond = "which may be luck"
     if sure:
         beyond = "by more than luck" if sure == behind else f"{listed(sure, most=3)} beyond luck"
+    careful = all(method.keep_defaults for method in methods if method.optimiser)
+    remedy = "add data" if careful else "tune with recipe: careful"
     return [
         f"{listed(behind, most=4)} scored worse than the untuned model, {beyond}. A search can fit "
-        "the noise of its validation rows: keep the untuned model, or tune with recipe: careful."
+        f"the noise of its validation rows: keep the untuned model, or {remedy}."
     ]
 
 

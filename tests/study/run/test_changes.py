@@ -98,8 +98,8 @@ def test_fresh_with_a_mistake_moves_nothing(project):
 
 def test_a_folder_of_a_later_format_is_refused(project):
     stored = project.out / "study.yaml"
-    stored.write_text(stored.read_text().replace("format_version: 1", "format_version: 2"))
-    assert "format version 2" in project.run(status=2)
+    stored.write_text(stored.read_text().replace("format_version: ", "format_version: 9"))
+    assert "format version 9" in project.run(status=2)
 
 
 def test_a_second_process_is_refused_while_the_first_runs(new_project, finished):
