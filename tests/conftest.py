@@ -12,6 +12,9 @@ settings.load_profile("seeded")
 # Tests run a process a core; more threads would only fight each other.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# Two processes that compile librosa's functions at once can leave a cache that crashes a third.
+_PROCESS = os.environ.get("PYTEST_XDIST_WORKER", "main")
+os.environ["NUMBA_CACHE_DIR"] = str(Path(__file__).parents[1] / ".pytest_cache/numba" / _PROCESS)
 os.environ.setdefault("MLFLOW_DISABLE_TELEMETRY", "true")
 os.environ.pop("MLFLOW_TRACKING_URI", None)
 # No test may fetch the real archive.
