@@ -42,7 +42,9 @@ def test_the_export_has_a_search_of_its_own_and_a_stop_changes_nothing(optiresp)
 
     journal.write_text("".join(journal.read_text().splitlines(keepends=True)[:-3]))
     shutil.rmtree("out/model")
-    assert "Tuning random on all the data" in run(optiresp).err
+    assert len(Journal(journal).runs[RunKey("random", 0, ALL_ROWS)].trials) == 4
+    run(optiresp)
+    assert len(Journal(journal).runs[RunKey("random", 0, ALL_ROWS)].trials) == 6
     assert outcome() == whole
 
 
