@@ -67,7 +67,7 @@ class Method:
 
     @property
     def leaks(self) -> str:
-        """The label that must stand beside this method's numbers; empty if it is sound."""
+        """The label that must stand beside this method's numbers; empty if leak-free."""
         return "; ".join(SHORTCUTS[name] for name in self.shortcuts)
 
     @property

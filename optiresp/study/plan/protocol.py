@@ -1,4 +1,4 @@
-"""Which rows each fit may see: the sound protocol, and the named shortcuts that break it."""
+"""Which rows each fit may see: the leak-free protocol, and the named shortcuts that break it."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -125,7 +125,7 @@ class Protocol:
     def _smote(self, table: np.ndarray, kept: np.ndarray | None) -> np.ndarray:
         """New rows follow the real ones, class by class, as `_rows` labels them."""
         values = table if kept is None else table[:, kept]
-        # Neighbours are found on one scale, as they are inside a sound pipeline.
+        # Neighbours are found on one scale, as they are inside a leak-free pipeline.
         scale = np.where(values.std(axis=0) > 0, values.std(axis=0), 1) if table.ndim == 2 else 1
         rows, labels = make_smote(derive_seed(self.seed, "smote")).fit_resample(
             values / scale, self.labels
