@@ -68,6 +68,9 @@ def hebo(loss, space, evaluations, seed):
     from hebo.design_space.design_space import DesignSpace
     from hebo.optimizers.hebo import HEBO
 
+    from benchmarks import quicker_pymoo
+
+    quicker_pymoo.install()
     np.random.seed(seed)  # noqa: NPY002
     torch.manual_seed(seed)
     described = []
