@@ -19,12 +19,16 @@ _silencing = RLock()
 @cache
 def tensorflow() -> Any:
     """The `tensorflow` module, with its devices started."""
-    with silence():
-        with _without_keras():
-            tf = _import("tensorflow")
-        with xla_options.starting(tf.__version__), tf.device("/CPU:0"):
-            tf.constant(0)
+    tf = import_tensorflow()
+    with silence(), xla_options.starting(tf.__version__), tf.device("/CPU:0"):
+        tf.constant(0)
     return tf
+
+
+def import_tensorflow() -> Any:
+    """The module alone. With no device started, the process can still be forked."""
+    with silence(), _without_keras():
+        return _import("tensorflow")
 
 
 @cache

@@ -1,10 +1,13 @@
 """Workers on this machine."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
-from optiresp.study.executors import messages
+import cloudpickle
+
+from optiresp.study.executors import forking, messages
 from optiresp.study.executors.base import PackedCall, Shared, Workers
 from optiresp.study.executors.pool import Pool
 
@@ -22,6 +25,17 @@ class LocalWorkers(Workers):
     @property
     def capacity(self) -> int:
         return self._count
+
+    def prepare(self, function: Callable[[], None], *, count: int) -> None:
+        """Have `count` workers call `function` while they would otherwise be idle.
+
+        Where processes can be copied, it is called once, and serves every later worker too.
+        """
+        if forking.POSSIBLE:
+            self._pool.prepare(PackedCall(cloudpickle.dumps((function, (), {})), (), None))
+        else:
+            for _ in range(min(count, self._count)):
+                self.submit(function)
 
     def release(self, handle: Shared) -> None:
         self._pool.held.pop(handle.key, None)

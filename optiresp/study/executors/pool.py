@@ -6,13 +6,14 @@ import signal
 import subprocess
 import sys
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from typing import IO, cast
+from typing import IO, Any, cast
 
 from optiresp.errors import OptirespError
 from optiresp.study.executors import messages
 from optiresp.study.executors.base import CallTimedOut, PackedCall, WorkerDied
+from optiresp.study.executors.forking import Copy
 from optiresp.study.executors.tether import Tethered
 
 # What a call with a time limit may spend on imports and set-up, before it restarts its clock.
@@ -38,22 +39,26 @@ _START = (
 )
 
 
+def _spawn() -> Tethered:
+    # A fixed hash seed gives sets of strings the same order in every worker.
+    defaults = {"PYTHONHASHSEED": "0", "TF_CPP_MIN_LOG_LEVEL": "3"}
+    defaults["TF_ENABLE_ONEDNN_OPTS"] = "0"  # its sums depend on the processor
+    defaults["TF_FORCE_GPU_ALLOW_GROWTH"] = "true"  # or the first worker takes all of a GPU
+    # Not a plain copy, which fails if another thread removes a variable meanwhile.
+    inherited = {key: text for key in os.environ if (text := os.getenv(key)) is not None}
+    return Tethered(
+        [sys.executable, "-c", _START, *map(str, sys.path)],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env={**defaults, **inherited, **dict.fromkeys(_THREAD_VARIABLES, "1")},
+    )
+
+
 class _Process:
     """One worker, driven by one thread at a time."""
 
-    def __init__(self) -> None:
-        # A fixed hash seed gives sets of strings the same order in every worker.
-        defaults = {"PYTHONHASHSEED": "0", "TF_CPP_MIN_LOG_LEVEL": "3"}
-        defaults["TF_ENABLE_ONEDNN_OPTS"] = "0"  # its sums depend on the processor
-        defaults["TF_FORCE_GPU_ALLOW_GROWTH"] = "true"  # or the first worker takes all of a GPU
-        # Not a plain copy, which fails if another thread removes a variable meanwhile.
-        inherited = {key: text for key in os.environ if (text := os.getenv(key)) is not None}
-        self.child = Tethered(
-            [sys.executable, "-c", _START, *map(str, sys.path)],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env={**defaults, **inherited, **dict.fromkeys(_THREAD_VARIABLES, "1")},
-        )
+    def __init__(self, child: Tethered) -> None:
+        self.child = child
         self._requests = cast(IO[bytes], self.child.process.stdin)
         self._replies = cast(IO[bytes], self.child.process.stdout)
         self._greeted = False
@@ -112,6 +117,29 @@ class _Process:
         return status
 
 
+class _Original:
+    """The process that workers are copied from. Any thread may use it."""
+
+    def __init__(self) -> None:
+        self._process = _Process(_spawn())
+        self._turn = threading.Lock()
+
+    def run(self, task: PackedCall) -> bytes:
+        with self._turn:
+            if not self._process.usable:
+                raise EOFError
+            return self._process.run(task, {}, {})
+
+    def ask(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        call = pickle.dumps((function, arguments, {}))
+        return messages.unpack(self.run(PackedCall(call, (), None)))
+
+    def close(self) -> None:
+        self._process.child.kill()
+        with self._turn:
+            self._process.close()
+
+
 def _describe_exit(status: int) -> str:
     with suppress(ValueError):
         name = signal.Signals(-status).name
@@ -128,6 +156,20 @@ class Pool:
         self._busy: set[_Process] = set()
         self._lock = threading.Lock()
         self._closed = False
+        self._original: _Original | None = None
+        self._preparing = threading.Lock()
+
+    def prepare(self, task: PackedCall) -> None:
+        """Run `task` in a process, in the background. Workers then begin as copies of that."""
+        original = self._original = _Original()
+
+        def run() -> None:
+            with suppress(EOFError, OSError):
+                original.run(task)
+            self._preparing.release()
+
+        self._preparing.acquire()
+        threading.Thread(target=run, name="optiresp-original", daemon=True).start()
 
     def run(self, task: PackedCall, values: Mapping[str, bytes]) -> bytes:
         """Run `call`, whose shared values are `values`, and return its packed reply."""
@@ -157,9 +199,23 @@ class Pool:
             # One that died while idle must not count against the next task.
             while self._idle and not self._idle[-1].usable:
                 self._idle.pop().close()
-            process = self._idle.pop() if self._idle else _Process()
+            if self._idle:
+                self._busy.add(process := self._idle.pop())
+                return process
+        process = _Process(self._start())  # outside the lock, as it may wait for the original
+        with self._lock:
             self._busy.add(process)
-            return process
+            if self._closed:
+                process.child.kill()
+        return process
+
+    def _start(self) -> Tethered:
+        if self._original:
+            # If there can be no copy, a new process is only slower.
+            with self._preparing, suppress(EOFError, OSError):
+                return Tethered.adopt(Copy(self._original.ask))
+        self._check_open()
+        return _spawn()
 
     def _give_back(self, process: _Process) -> None:
         with self._lock:
@@ -174,9 +230,14 @@ class Pool:
         with self._lock:
             self._closed = True
             idle, self._idle = self._idle, []
-            for process in self._busy:
+            busy, original = list(self._busy), self._original
+            for process in busy:
                 process.child.kill()
         for process in idle:
             process.dismiss()
         for process in idle:
             process.close()
+        if original:
+            for process in busy:
+                process.child.process.wait()  # Only the original can collect its copies.
+            original.close()

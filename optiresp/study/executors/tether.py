@@ -8,7 +8,7 @@ import signal
 import subprocess
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, Self
 
 if sys.platform == "win32":
     import ctypes
@@ -67,7 +67,17 @@ class Tethered:
     """A subprocess in a group of its own, so that the terminal's Ctrl-C does not reach it."""
 
     def __init__(self, command: list[str], **options: Any) -> None:
-        self.process = subprocess.Popen(command, **options, **_APART)
+        self._tether(subprocess.Popen(command, **options, **_APART))
+
+    @classmethod
+    def adopt(cls, process: Any) -> Self:
+        """A process that looks like a `Popen`, and leads a group of its own."""
+        adopted = cls.__new__(cls)
+        adopted._tether(process)
+        return adopted
+
+    def _tether(self, process: "subprocess.Popen[bytes]") -> None:
+        self.process = process
         self._guard: _Guard | None = _Guard(self.process.pid)
 
     def kill(self) -> None:
