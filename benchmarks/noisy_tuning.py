@@ -1,4 +1,4 @@
-"""auto beside auto-1 where the loss is noisy, as in a study: few trials, from the defaults.
+"""auto beside auto-1 where the loss is noisy, as in a study: few trials, with or without a start.
 
 Each tunes a kernel ridge classifier's penalty, width and feature weights by a three-fold loss on
 120 rows of a PMLB table. The other rows score the mean of its five best trials' predictions.
@@ -7,6 +7,7 @@ Set OPTIRESP_DATA to a folder that holds pmlb/.
 
 import argparse
 import os
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +20,7 @@ OPTIMISERS = ("auto", "auto-1")
 ROWS, MOST_WEIGHTS, EVALUATIONS = 120, 16, 36
 
 
-def losses(table, optimiser, seed):
+def losses(table, optimiser, seed, *, from_defaults):
     """The least Brier score of the search, and that of its five best on the other rows."""
     table = np.random.default_rng(seed).permutation(table)
     features, targets = table[:, :-1], 1.0 * (table[:, -1:] == np.unique(table[:, -1]))
@@ -39,7 +40,7 @@ def losses(table, optimiser, seed):
         "scale": Float(0.1, 3, log=True),
         "weights": Vector(Float(0, 2), count),
     }
-    start = {"penalty": 1, "scale": 1, "weights": [1] * count}
+    start = {"penalty": 1, "scale": 1, "weights": [1] * count} if from_defaults else None
     search, tried = Search(space, optimiser, evaluations=EVALUATIONS, seed=seed, start=start), []
     while trials := search.ask():
         for trial in trials:
@@ -61,16 +62,17 @@ def main():
         np.column_stack([*(t[name] for name in t.dtype.names if name != "target"), t["target"]])
         for t in read
     ]
-    print("| Batch | Loss | Wins | Losses | Mean change | Its standard error |")
-    print("|--:|---|--:|--:|--:|--:|")
-    for batch in (1, 4):
+    print("| Start | Batch | Loss | Wins | Losses | Mean change | Its standard error |")
+    print("|---|--:|---|--:|--:|--:|--:|")
+    for start, batch in (("defaults", 1), ("defaults", 4), ("none", 1)):
+        measure = partial(losses, from_defaults=start == "defaults")
         new, old = (
-            np.array([losses(t, {"name": name, "batch": batch}, s) for t in tables for s in seeds])
+            np.array([measure(t, {"name": name, "batch": batch}, s) for t in tables for s in seeds])
             for name in OPTIMISERS
         )
         for label, change in zip(("searched", "held out"), np.log(new / old).T, strict=True):
             print(
-                f"| {batch} | {label} | {(change < 0).sum()} | {(change > 0).sum()} "
+                f"| {start} | {batch} | {label} | {(change < 0).sum()} | {(change > 0).sum()} "
                 f"| {change.mean():+.1%} | {change.std(ddof=1) / len(change) ** 0.5:.1%} |",
                 flush=True,
             )

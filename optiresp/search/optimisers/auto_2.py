@@ -23,6 +23,11 @@ WIDEST, CLOSING = 0.4, 0.5
 OPTIMISM = 2.0
 # The share of proposals that leap beyond the region: always, and once a descent has stalled.
 LEAPS, STALLED_LEAPS = 0.2, 0.3
+# Without a starting point, the first trials survey the box: most are leaps, bolder ones, and many
+# reach an edge. A tuned model's loss has several basins, and the best often lies against a bound.
+SURVEY_LEAPS, SURVEY_OPTIMISM = 0.8, 3.5
+# It lasts this many trials less a quarter of the budget: a long search leaps often enough anyway.
+LONGEST_SURVEY = 60
 # The user's starting point is a prior: a squared distance from it costs this many deviations of
 # the values, times a share that falls with the trials a variable. So a variable leaves its
 # starting value only on evidence, and a short search fits less of the noise.
@@ -62,6 +67,7 @@ class _State(Exploration):
         self.ordered = np.flatnonzero(~box.choice)
         self.model = AdditiveProcess(self.cube.owners, len(self.ordered))
         self.fits = 0
+        self.survey = 0 if len(box.start) else LONGEST_SURVEY - box.evaluations // 4
         # The quadratic's short steps would crowd all else out of the Gaussian process's window.
         self.short = np.empty(0, dtype=bool)
         # The quadratic that made the first point of the batch that is out, if one did.
@@ -84,10 +90,12 @@ class _State(Exploration):
         corner = np.clip((start[0] if len(start) else 0.5) - reach / 2, 0, 1 - reach)
         inner = cube.latin_hypercube(count - count // 2, self.rng)
         inner = np.where(choice, inner, corner + reach * inner)
+        outer = cube.latin_hypercube(count // 2, self.rng)
         if not len(start):
             # Near the middle, but not on it: that would solve many test functions by luck.
             inner[0, ~choice] = 0.5 + (inner[0, ~choice] - 0.5) / 5
-        outer = cube.latin_hypercube(count // 2, self.rng)
+        if self.survey > 0:
+            outer = cube.snap(np.where(choice, outer, (1 - np.cos(np.pi * outer)) / 2))
         return np.vstack([start, *self.each_new([*cube.snap(inner), *outer])])
 
     def record(self, units: np.ndarray, fitness: np.ndarray) -> None:
@@ -195,9 +203,11 @@ class _State(Exploration):
     def _most_promising(self, centre: np.ndarray) -> np.ndarray:
         """Candidates, the best first."""
         stalling = min(1, 2 * self.stalled / self.patience)
-        chance = max(LEAPS, self.breadth / 2, STALLED_LEAPS * stalling)
+        surveying = len(self.values) < self.survey
+        usual = SURVEY_LEAPS if surveying else LEAPS
+        chance = max(usual, self.breadth / 2, STALLED_LEAPS * stalling)
         leaping = self.remaining > LAST_STRETCH and self.rng.random() < chance
-        optimism = OPTIMISM * (1 if leaping else self.remaining)
+        optimism = (SURVEY_OPTIMISM if surveying else OPTIMISM) * (1 if leaping else self.remaining)
         scarcity = min((len(centre) / len(self.values)) ** 2, 0.5)
         pull = PULL * scarcity * self.model.fitted.std() if len(self.cube.box.start) else 0
 
@@ -212,7 +222,8 @@ class _State(Exploration):
             return units[np.argsort(lower_bound(units), kind="stable")]
 
         if leaping:
-            candidates = in_order(self.leaps(centre))
+            leaps = self.leaps(centre)
+            candidates = in_order(self._towards_edges(leaps, centre) if surveying else leaps)
             centre, widths = candidates[0], np.full(len(centre), 0.2)
         else:
             lengths = self.model.lengths
@@ -220,6 +231,12 @@ class _State(Exploration):
             widths = self.region.widths(centre, lengths, self.cube.active(centre[None])[0])
         polished = self._polished(candidates[POLISHED], centre, widths, gradient)
         return np.vstack([in_order(np.vstack([polished, candidates[:2]])), candidates])
+
+    def _towards_edges(self, units: np.ndarray, centre: np.ndarray) -> np.ndarray:
+        """In each point, from none to all of the variables that have moved go on to a bound."""
+        chosen = self.rng.random(units.shape) < self.rng.random((len(units), 1))
+        chosen &= (units != centre) & ~self.cube.box.choice
+        return self.cube.snap(np.where(chosen, units.round(), units))
 
     def _polished(
         self,

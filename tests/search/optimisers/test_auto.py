@@ -110,3 +110,14 @@ def test_the_first_revision_proposes_what_the_release_did():
 def test_auto_is_not_handed_an_optimum_at_the_origin():
     space = {"x": Vector(Float(-5, 5), 10)}
     assert optimise(lambda p: np.abs(p["x"]).sum(), space, evaluations=3).best_value > 1
+
+
+def test_a_short_search_finds_a_narrow_basin_against_a_bound():
+    def loss(params):
+        x = np.array(params["x"])
+        return np.square(x - 0.4).mean() - (x[3] > 0.999)
+
+    space = {"x": Vector(Float(0, 1), 8)}
+    found = [optimise(loss, space, evaluations=50, seed=seed).best_value for seed in range(10)]
+    # 50 random points find it in one search of twenty, and the survey in about twelve.
+    assert sum(value < 0 for value in found) >= 3
