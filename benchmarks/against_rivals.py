@@ -4,13 +4,15 @@
 each rival can run in an environment of its own, from the root of the clone. `table` compares them.
 Set OPTIRESP_DATA to a folder that holds yahpo/.
 
-    python -m benchmarks.against_rivals run yahpo auto --problems 30 --repeats 3
+    python -m benchmarks.against_rivals run yahpo auto --problems 30 --repeats 5
     python -m benchmarks.against_rivals run yahpo tpe --problems 30
     python -m benchmarks.against_rivals table
 
-The manual's figures have one search a problem, but three of auto's on yahpo; each of auto's meets
-the rival's. The problems are every second task of lcbench and rbv2_xgboost, and COCO's instances
-from 6, in 10 variables (bbob) and 20 (bbob-mixint). auto was developed on the others.
+The manual's figures have one search a problem of each rival. It meets each of auto's: five on yahpo
+and three on COCO. The problems are every second task of lcbench and rbv2_xgboost, and COCO's
+instances from 6, in 10 variables (bbob) and 20 (bbob-mixint). auto was developed on the others, but
+for one choice: it surveys only in short searches, because a survey did worse on these of bbob.
+COBYQA's row is the better for it of cobyqa and cobyqa-wide. hebo takes three CPU minutes a search.
 
 gp-sampler needs torch, smac3 needs smac, and lq-cma-es needs cma. hebo needs hebo, numpy 1.24 and
 GPy 1.13. An environment of its own also needs onnxruntime, platformdirs and threadpoolctl.

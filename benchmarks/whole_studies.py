@@ -1,4 +1,4 @@
-"""The README's commands from an empty cache: time on the clock, and the largest worker."""
+"""The README's commands from an empty cache: time on the clock, its use, and the largest worker."""
 
 import argparse
 import os
@@ -26,11 +26,16 @@ def measure(folder, *flags):
         )
         while study.poll() is None:
             with suppress(psutil.Error):
-                peak = max([peak, *(worker.memory_info().rss for worker in study.children())])
+                workers = study.children(recursive=True)
+                peak = max([peak, *(worker.memory_info().rss for worker in workers)])
             time.sleep(0.5)
     if study.returncode:
         sys.exit((folder / "output.txt").read_text())
     return time.perf_counter() - began, peak
+
+
+def cpu_of_children():
+    return os.times().children_user + os.times().children_system
 
 
 def main():
@@ -41,13 +46,19 @@ def main():
     parser.add_argument("--only", choices=studies)
     parser.add_argument("--keep", type=Path, help="a folder in which to leave the results")
     options = parser.parse_args()
-    print("| `optiresp run odec` | Evaluations | Minutes | Largest worker |\n|---|--:|--:|--:|")
+    print("| Study | Evaluations | Seconds | CPU seconds | In trials | Largest worker |")
+    print("|---|--:|--:|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as scratch:
         for name in [options.only] if options.only else studies:
             folder = (options.keep or Path(scratch)).resolve() / name
+            before = cpu_of_children()
             seconds, peak = measure(folder, *studies[name])
-            trials = len(pd.read_csv(folder / "results/odec/trials.csv"))
-            print(f"| {name} | {trials:,} | {seconds / 60:.1f} | {peak / 1e9:.2f} GB |", flush=True)
+            trials = pd.read_csv(folder / "results/odec/trials.csv")["seconds"]
+            print(
+                f"| {name} | {len(trials):,} | {seconds:,.0f} | {cpu_of_children() - before:,.0f} "
+                f"| {trials.sum():,.0f} | {peak / 1e9:.2f} GB |",
+                flush=True,
+            )
 
 
 if __name__ == "__main__":
