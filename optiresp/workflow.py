@@ -1,7 +1,7 @@
 """A study from its file to its report: the steps of `optiresp run`, in order."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
 from time import monotonic
@@ -32,7 +32,7 @@ from optiresp.study.record.results import Results
 from optiresp.study.record.stored import StoredStudy
 from optiresp.study.run.jobs import RunFailed
 from optiresp.study.run.session import Session
-from optiresp.study.run.warming import warm_up
+from optiresp.study.run.warming import begin_warming, warm_up
 from optiresp.study.tracking import Tracker
 
 
@@ -89,11 +89,15 @@ def run_study(
     """
     began = monotonic()
     remedies = remedies_for_python if isinstance(study, Mapping) else nullcontext
-    with remedies(), showing_progress(quiet=quiet) as progress:
+    with remedies(), showing_progress(quiet=quiet) as progress, ExitStack() as opened:
         file = load_study(study, data_source=data, settings=settings, quick=quick)
-        plans = plan_sets(file)
         folder = Path("results", file.study.name) if out is None else Path(out).expanduser()
-        with locked(folder), open_workers(workers=workers, scheduler=scheduler) as pool:
+        # A cluster is not contacted until the study is known to be valid.
+        early = None if scheduler else opened.enter_context(open_workers(workers=workers))
+        if early and file.study.data is not None and (fresh or not (folder / JOURNAL).exists()):
+            begin_warming(early)
+        plans = plan_sets(file)
+        with locked(folder), early or open_workers(workers=workers, scheduler=scheduler) as pool:
             if not fresh and holds_a_study(folder):
                 _check_same_shape(folder, several=len(plans) > 1)
             else:

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Callable, Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any, cast
 
@@ -122,22 +123,28 @@ class _Original:
 
     def __init__(self) -> None:
         self._process = _Process(_spawn())
-        self._turn = threading.Lock()
+        self._turns = ThreadPoolExecutor(1, thread_name_prefix="optiresp-original")
 
-    def run(self, task: PackedCall) -> bytes:
-        with self._turn:
-            if not self._process.usable:
-                raise EOFError
-            return self._process.run(task, {}, {})
+    def begin(self, task: PackedCall) -> Future[bytes]:
+        """It runs after every task that was begun before it."""
+        try:
+            return self._turns.submit(self._run, task)
+        except RuntimeError:  # closed
+            raise EOFError from None
+
+    def _run(self, task: PackedCall) -> bytes:
+        if not self._process.usable:
+            raise EOFError
+        return self._process.run(task, {}, {})
 
     def ask(self, function: Callable[..., Any], *arguments: Any) -> Any:
         call = pickle.dumps((function, arguments, {}))
-        return messages.unpack(self.run(PackedCall(call, (), None)))
+        return messages.unpack(self.begin(PackedCall(call, (), None)).result())
 
     def close(self) -> None:
         self._process.child.kill()
-        with self._turn:
-            self._process.close()
+        self._turns.shutdown()
+        self._process.close()
 
 
 def _describe_exit(status: int) -> str:
@@ -157,19 +164,11 @@ class Pool:
         self._lock = threading.Lock()
         self._closed = False
         self._original: _Original | None = None
-        self._preparing = threading.Lock()
 
     def prepare(self, task: PackedCall) -> None:
-        """Run `task` in a process, in the background. Workers then begin as copies of that."""
-        original = self._original = _Original()
-
-        def run() -> None:
-            with suppress(EOFError, OSError):
-                original.run(task)
-            self._preparing.release()
-
-        self._preparing.acquire()
-        threading.Thread(target=run, name="optiresp-original", daemon=True).start()
+        """Run `task` in the background, in the process that workers then begin as copies of."""
+        self._original = self._original or _Original()
+        self._original.begin(task)
 
     def run(self, task: PackedCall, values: Mapping[str, bytes]) -> bytes:
         """Run `call`, whose shared values are `values`, and return its packed reply."""
@@ -212,7 +211,7 @@ class Pool:
     def _start(self) -> Tethered:
         if self._original:
             # If there can be no copy, a new process is only slower.
-            with self._preparing, suppress(EOFError, OSError):
+            with suppress(EOFError, OSError):
                 return Tethered.adopt(Copy(self._original.ask))
         self._check_open()
         return _spawn()

@@ -8,6 +8,12 @@ from optiresp.study.fitting.warming import load_libraries
 from optiresp.study.plan.planner import Plan
 
 
+def begin_warming(workers: Workers) -> None:
+    """What every classifier needs can be imported while the study is still being planned."""
+    if isinstance(workers, LocalWorkers):
+        workers.prepare(partial(load_libraries, ()), count=1)
+
+
 def warm_up(workers: Workers, plans: Iterable[Plan]) -> None:
     """A failure is left to the first real call, which meets it again and can explain it."""
     methods = [method for plan in plans for method in plan.methods]
