@@ -54,7 +54,7 @@ def losses(table, optimiser, seed, *, from_defaults):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[100, 101, 102])
+    parser.add_argument("--seeds", type=int, nargs="+", default=range(100, 106))
     seeds = parser.parse_args().seeds
     paths = sorted(Path(os.environ["OPTIRESP_DATA"], "pmlb").glob("*.tsv.gz"))
     read = [np.genfromtxt(path, names=True, delimiter="\t") for path in paths]
