@@ -104,7 +104,7 @@ def run_study(
                 warm_up(pool, [plan for _, plan in plans])
             sets = load_sets(plans, progress, workers)
             trackers = [Tracker(each.file.study.tracking.model_dump()) for each in sets]
-            trackers[0].check_if_in_doubt()
+            trackers[0].check()
             for prepared in (part for each in sets for part in (each, *each.tested_on)):
                 _introduce(prepared, progress)
                 add_features(prepared, pool, progress)

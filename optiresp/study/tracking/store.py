@@ -48,14 +48,6 @@ def sqlite_file(uri: str) -> Path | None:
     return Path(path).absolute() if plain else None
 
 
-def is_yet_to_be_made(uri: str) -> bool:
-    """Whether it is a SQLite file that does not exist, in a folder that can be written."""
-    path = sqlite_file(uri)
-    if path is None or os.path.lexists(path):
-        return False
-    return os.access(path.parent, os.W_OK | os.X_OK) and path.parent.is_dir()
-
-
 def is_server(uri: str) -> bool:
     return uri.lower().startswith(("http://", "https://", "databricks"))
 

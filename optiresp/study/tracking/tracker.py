@@ -59,11 +59,6 @@ class Tracker:
                 if store.pause_asked_for(error) is None:
                     self._note_failure(error)
 
-    def check_if_in_doubt(self) -> None:
-        """A new store takes seconds to make, and the first sync does that while workers train."""
-        if not store.is_yet_to_be_made(self._uri):
-            self.check()
-
     @contextmanager
     def following(self, read: Callable[[], Results]) -> Iterator[None]:
         """Sync in the background during the block, for no more than a twentieth of the time."""

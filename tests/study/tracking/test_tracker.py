@@ -403,15 +403,3 @@ def test_catching_up_ends_the_pause_between_syncs(tmp_path, writes):
         tracker.catch_up()
         wait_until(lambda: len(asked) == 2)
     assert len(asked) == 2
-
-
-def test_only_a_store_that_is_yet_to_be_made_goes_unchecked(tmp_path, monkeypatch):
-    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///new.db")
-    Tracker({}).check_if_in_doubt()
-    assert not list(tmp_path.iterdir())
-
-    (tmp_path / "text.db").write_text("some notes, " * 20)
-    for uri in ("sqlite:///text.db", "sqlite:///text.db/below.db", "runs"):
-        monkeypatch.setenv("MLFLOW_TRACKING_URI", uri)
-        with pytest.raises(InputError):
-            Tracker({}).check_if_in_doubt()
