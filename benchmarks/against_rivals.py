@@ -12,7 +12,7 @@ The manual's figures have one search a problem of each rival. It meets each of a
 and three on COCO. The problems are every second task of lcbench and rbv2_xgboost, and COCO's
 instances from 6, in 10 variables (bbob) and 20 (bbob-mixint). auto was developed on the others, but
 for one choice: it surveys only in short searches, because a survey did worse on these of bbob.
-COBYQA's row is the better for it of cobyqa and cobyqa-wide. hebo takes three CPU minutes a search.
+The manual's COBYQA is cobyqa-wide, the stronger of the two. hebo takes three CPU minutes a search.
 
 gp-sampler needs torch, smac3 needs smac, and lq-cma-es needs cma. hebo needs hebo, numpy 1.24 and
 GPy 1.13. An environment of its own also needs onnxruntime, platformdirs and threadpoolctl.

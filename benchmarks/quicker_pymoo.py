@@ -1,6 +1,6 @@
 """Two of pymoo 0.6.0's pairwise loops, rewritten with the same results in the same order.
 
-HEBO pins that version, and spends two thirds of a search in them.
+HEBO pins that version, and spends about half of a search in them.
 """
 
 import numpy as np
