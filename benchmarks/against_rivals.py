@@ -31,10 +31,10 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.rivals import OPTIMISERS, Spent
+from optiresp._support.seeds import derive_seed
+from optiresp.search._spaces.space import Space
 from optiresp.search.problems import list_problems, yahpo
 from optiresp.search.problems.coco import CocoProblem
-from optiresp.search.space import Space
-from optiresp.seeds import derive_seed
 
 EVALUATIONS = {"yahpo": 60, "bbob": 260, "bbob-mixint": 260}
 

@@ -28,6 +28,7 @@ import pandas as pd
 from scipy.stats import irwinhall
 
 from optiresp import Choice, Float, Int, OptirespError, optimise
+from optiresp._support.seeds import derive_seed
 from optiresp.errors import OptirespWarning
 from optiresp.evaluation.significance import LEVEL, holm
 from optiresp.report.analysis.benchmark_errors import BIAS_LIMIT, SOLVED
@@ -35,7 +36,6 @@ from optiresp.search import OPTIMISERS, Space
 from optiresp.search.optimisers import get_optimiser
 from optiresp.search.problems import list_problems, solve
 from optiresp.search.problems.solving import function_of
-from optiresp.seeds import derive_seed
 
 SUITES = ("classic", "classic-shifted", "cec2022")
 CLASSIC = ["sphere", "schwefel-2.22", "rastrigin", "ackley", "griewank"]  # optima at the origin

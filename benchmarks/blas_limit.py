@@ -14,8 +14,8 @@ from numpy.lib.stride_tricks import as_strided
 from threadpoolctl import threadpool_limits
 
 from benchmarks.odec_evaluation import WIDTHS, settings_at, synthetic_rows
+from optiresp.models.networks._odec import SELECTED, ODECClassifier
 from optiresp.models.networks.compilation import Compiled
-from optiresp.models.odec import SELECTED, ODECClassifier
 
 
 def products(rows, settings):

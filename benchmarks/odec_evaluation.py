@@ -14,8 +14,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from benchmarks.plain_script import ensemble_probabilities
+from optiresp.models.networks._odec import ODECClassifier
 from optiresp.models.networks.runtime import keras
-from optiresp.models.odec import ODECClassifier
 
 # The middle of each third of the paper's range, 5 to 255.
 WIDTHS = (47, 130, 213)

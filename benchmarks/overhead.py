@@ -68,7 +68,7 @@ def microseconds(run, population):
 
 
 def python_with_mealpy(base):
-    from optiresp.storage import cache_folder
+    from optiresp._support.storage import cache_folder
 
     folder = cache_folder("environments") / f"mealpy-{MEALPY}"
     python = folder / ("Scripts/python.exe" if sys.platform == "win32" else "bin/python")

@@ -4,7 +4,8 @@ import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from optiresp.moved import Finder
+from optiresp._legacy.moved import Finder
+from optiresp._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from optiresp.errors import InputError, OptirespError
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
 
 sys.meta_path.insert(0, Finder)
 
-__version__ = "0.1.0"
 __all__ = [
     "Choice",
     "Float",

@@ -20,9 +20,9 @@ from typing import Any
 
 import cloudpickle
 
+from optiresp._support.fingerprint import fingerprint, nested_code
+from optiresp._support.storage import cache_folder, replacing
 from optiresp.errors import InputError
-from optiresp.fingerprint import fingerprint, nested_code
-from optiresp.storage import cache_folder, replacing
 
 _FOLDER = "live"
 # The file's name holds a fingerprint, by which a changed object is known.

@@ -11,11 +11,11 @@ from time import monotonic
 from typing import TYPE_CHECKING, Any
 
 from optiresp.errors import InputError
+from optiresp.search._spaces.variables import is_number
 from optiresp.search.checks import whole_number
 from optiresp.search.driver import Search
 from optiresp.search.outcome import Outcome, evaluate
 from optiresp.search.result import Result, Trial
-from optiresp.search.variables import is_number
 
 if TYPE_CHECKING:
     from optiresp.study.progress import Progress

@@ -10,11 +10,12 @@ from typing import Any
 from optiresp.data import describe
 from optiresp.data.overlap import Traces
 from optiresp.errors import InputError, OptirespError
+from optiresp.study._traits import TRAITS
 from optiresp.study.executors import Workers, open_workers
 from optiresp.study.file.loading import StudyFile, load_study
+from optiresp.study.plan._planning import Plan
 from optiresp.study.plan.exhibits import store_exhibits
 from optiresp.study.plan.parts import load_sets, plan_sets
-from optiresp.study.plan.planner import Plan
 from optiresp.study.plan.preparation import Prepared, add_features
 from optiresp.study.progress import Progress, duration, showing_progress
 from optiresp.study.record.folder import (
@@ -254,7 +255,7 @@ def _writing_views(session: Session, results: Results) -> Iterator[None]:
 
 
 def _exports(session: Session, results: Results) -> bool:
-    return results.study_kind.has_data and session.prepared.file.study.export
+    return TRAITS[results.kind].has_data and session.prepared.file.study.export
 
 
 def _export(session: Session, results: Results, progress: Progress) -> Path | None:

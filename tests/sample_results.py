@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from optiresp._support.seeds import derive_seed
 from optiresp.evaluation.splits import outer_splits
-from optiresp.seeds import derive_seed
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 

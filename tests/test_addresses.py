@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optiresp import addresses
-from optiresp.addresses import protect, redact
+from optiresp._support import addresses
+from optiresp._support.addresses import protect, redact
 
 
 @pytest.fixture(autouse=True)

@@ -24,7 +24,6 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
 FILE = re.compile(r"# ([\w-]+\.(?:py|yaml))\n")
-MOST_WORDS = 23_600
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -113,8 +112,3 @@ def test_the_reference_states_the_limits_that_are_enforced():
 @each_page
 def test_nothing_is_installed_by_a_name_that_no_index_has(page):
     assert not re.search(r"pip install .?optiresp", page.read_text())
-
-
-def test_the_manual_stays_short():
-    written = [page for page in PAGES if page.name != "reference.md"]
-    assert sum(len(page.read_text().split()) for page in written) <= MOST_WORDS

@@ -1,6 +1,6 @@
 import pytest
 
-from optiresp import pretrained
+from optiresp._support import pretrained
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import sys
 import pytest
 from joblib.externals.loky import ProcessPoolExecutor
 
-from optiresp.registry import load_file
+from optiresp._support.registry import load_file
 
 OWN = """\
 from dataclasses import dataclass

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from optiresp.spreadsheet import as_text, write_csv
+from optiresp._support.spreadsheet import as_text, write_csv
 
 
 @pytest.mark.parametrize("cell", ["=1+1", "+A1", "-1+2", "@SUM(A1)", "  =1+1", "\t=1", "=\n1"])

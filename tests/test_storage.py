@@ -2,8 +2,8 @@ from pathlib import Path
 
 import pytest
 
-from optiresp import storage
-from optiresp.storage import replacing
+from optiresp._support import storage
+from optiresp._support.storage import replacing
 
 
 @pytest.fixture

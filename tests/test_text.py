@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from optiresp._support.text import read_text, read_with_guess
 from optiresp.errors import InputError
-from optiresp.text import read_text, read_with_guess
 
 TEXT = "file,label\ncafé.wav,très “sain”\n"
 

@@ -8,7 +8,7 @@ import signal
 import sys
 from types import FrameType
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.cli.commands import app
 from optiresp.errors import InputError, OptirespError
 

@@ -4,12 +4,12 @@ import inspect
 import textwrap
 from collections.abc import Callable
 
+from optiresp._support.registry import Registry
 from optiresp.data import LAYOUTS, NAMED_SETS
 from optiresp.errors import InputError, suggest
 from optiresp.evaluation.metrics import METRICS
 from optiresp.features import FEATURE_SETS
 from optiresp.models import MODELS
-from optiresp.registry import Registry
 from optiresp.search.optimisers import OPTIMISERS
 from optiresp.study.file.shipped import shipped_studies
 from optiresp.study.file.yaml_file import read_document

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Argument, Option
 
-from optiresp import __version__
+from optiresp._version import __version__
 
 if TYPE_CHECKING:
     from optiresp.study.record.results import Results
@@ -156,7 +156,7 @@ def predict(
     trust: Annotated[bool, Option("--trust", help="Let the model's own Python code run.")] = False,
 ) -> None:
     """Classify recordings with a study's exported model. For research; not a medical device."""
-    from optiresp.spreadsheet import write_csv
+    from optiresp._support.spreadsheet import write_csv
     from optiresp.study.exported import Unpredicted, load_model
     from optiresp.study.progress import showing_progress
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from optiresp import data
+from optiresp._support.spreadsheet import write_csv
 from optiresp.errors import InputError
-from optiresp.spreadsheet import write_csv
 from optiresp.study.executors import open_workers
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.inputs import Inputs

@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
+from optiresp._support.storage import replacing
 from optiresp.data.audit import near_copies
 from optiresp.data.audit.probes import Prober
 from optiresp.data.dataset import Dataset
 from optiresp.data.sheets.cells import identity, listed
 from optiresp.data.threads import quiet
-from optiresp.storage import replacing
 
 # Where more rows than this coincide within one table, equal rows are no sign of a copy.
 _MOST_COINCIDING = 0.1

@@ -5,12 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
+from optiresp._support.seeds import derive_seed
 from optiresp.data.items import Item
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Listing
 from optiresp.data.options import OptionError
 from optiresp.data.sheets.cells import spelling
 from optiresp.errors import suggest
-from optiresp.seeds import derive_seed
 
 _PLAIN_PAIRS = {"pos": "neg", "true": "false", "yes": "no", "y": "n", "+": "-", "+ve": "-ve"}
 # Whatever is set against one of these is the finding.

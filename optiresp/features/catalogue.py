@@ -3,17 +3,17 @@
 from dataclasses import MISSING, fields
 from typing import Any
 
+from optiresp._support.registry import Registry
 from optiresp.errors import InputError, suggest
-from optiresp.features.base import FeatureSet
-from optiresp.features.function import FunctionFeatures
-from optiresp.features.librosa_functions import (
+from optiresp.features._librosa.functions import (
     feature_names,
     find_function,
     full_name,
     is_librosa_function,
     is_librosa_name,
 )
-from optiresp.registry import Registry
+from optiresp.features.base import FeatureSet
+from optiresp.features.function import FunctionFeatures
 
 
 class _FeatureSets(Registry):
@@ -34,23 +34,23 @@ FEATURE_SETS = _FeatureSets(
     "feature set",
     "optiresp.features",
     {
-        "odec": "optiresp.features.odec:Odec",
-        "mfcc": "optiresp.features.odec:Mfcc",
-        "spectral": "optiresp.features.odec:Spectral",
-        "statistical": "optiresp.features.odec:Statistical",
+        "odec": "optiresp.features._papers.odec:Odec",
+        "mfcc": "optiresp.features._papers.odec:Mfcc",
+        "spectral": "optiresp.features._papers.odec:Spectral",
+        "statistical": "optiresp.features._papers.odec:Statistical",
         "mfcc-frames": "optiresp.features.mfcc_frames:MfccFrames",
         "log-mel": "optiresp.features.mfcc_frames:LogMel",
-        "meister": "optiresp.features.meister:Meister",
-        "lpcc": "optiresp.features.lpcc:Lpcc",
-        "wavelet-bispectrum": "optiresp.features.wavelet_bispectrum:WaveletBispectrum",
-        "power-spectrum": "optiresp.features.wavelet_bispectrum:PowerSpectrum",
-        "bispectral-image": "optiresp.features.bispectral_image:BispectralImage",
-        "mfcc-zcr-kurtosis": "optiresp.features.bispectral_image:MfccZcrKurtosis",
-        "scalogram": "optiresp.features.bispectral_image:Scalogram",
+        "meister": "optiresp.features._papers.meister:Meister",
+        "lpcc": "optiresp.features._papers.lpcc:Lpcc",
+        "wavelet-bispectrum": "optiresp.features._papers.wavelet_bispectrum:WaveletBispectrum",
+        "power-spectrum": "optiresp.features._papers.wavelet_bispectrum:PowerSpectrum",
+        "bispectral-image": "optiresp.features._papers.bispectral_image:BispectralImage",
+        "mfcc-zcr-kurtosis": "optiresp.features._papers.bispectral_image:MfccZcrKurtosis",
+        "scalogram": "optiresp.features._papers.bispectral_image:Scalogram",
         "texture": "optiresp.features.texture:Texture",
-        "whisper": "optiresp.features.whisper:Whisper",
-        "librosa": "optiresp.features.librosa_set:Librosa",
-        "resnet18": "optiresp.features.resnet18:Resnet18",
+        "whisper": "optiresp.features._pretrained.whisper:Whisper",
+        "librosa": "optiresp.features._librosa.sets:Librosa",
+        "resnet18": "optiresp.features._pretrained.resnet18:Resnet18",
         "windows": "optiresp.features.windows:Windows",
     },
 )

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.registry import Registry
 from optiresp.errors import InputError
 from optiresp.features.base import FeatureSet, source_digest
 from optiresp.features.librosa_loading import guard_own_use
-from optiresp.registry import Registry
 
 # No built-in set is a plain function, so only installed packages and references are looked in.
 _FUNCTIONS = Registry("feature set", "optiresp.features", {})

@@ -9,11 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import fft
 
-from optiresp.features import bispectral_image, framing
+from optiresp.features import framing
+from optiresp.features._papers import bispectral_image
+from optiresp.features._papers.bispectral_image import accumulated_bispectrum, resample_rows
+from optiresp.features._papers.lpcc import Lpcc
+from optiresp.features._papers.wavelet_bispectrum import PowerSpectrum, WaveletBispectrum
 from optiresp.features.base import FeatureSet
-from optiresp.features.bispectral_image import accumulated_bispectrum, resample_rows
-from optiresp.features.lpcc import Lpcc
-from optiresp.features.wavelet_bispectrum import PowerSpectrum, WaveletBispectrum
 
 _MOST_POINTS = 400  # along any side: about a panel's pixels
 _MOST_FRAMES = 64  # of the loudest, for a bispectrum

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from optiresp._support.spreadsheet import write_csv
+from optiresp._support.storage import replacing
 from optiresp.report.analysis.contrasts import as_rows
 from optiresp.report.analysis.evidence import BASELINE
 from optiresp.report.contents import Contents
@@ -16,8 +18,6 @@ from optiresp.report.rendering.latex import as_latex
 from optiresp.report.rendering.text import as_frame, as_markdown, as_text, wrapped
 from optiresp.report.table import Table
 from optiresp.report.words.finding import finding
-from optiresp.spreadsheet import write_csv
-from optiresp.storage import replacing
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import summary
 

@@ -4,18 +4,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from optiresp.optimising import optimise  # moved.py supplies it
-    from optiresp.search.box import Box
+    from optiresp.search._bridges.optuna_sampler import sampler
+    from optiresp.search._bridges.search_cv import SearchCV
+    from optiresp.search._spaces.box import Box
+    from optiresp.search._spaces.space import Space
+    from optiresp.search._spaces.variables import Choice, Float, Int, SpaceError, Vector
     from optiresp.search.driver import Search
     from optiresp.search.optimisers import OPTIMISERS
-    from optiresp.search.optimisers.adapted.function import adapt
+    from optiresp.search.optimisers.adapted import adapt
     from optiresp.search.optimisers.base import Algorithm, Moves
-    from optiresp.search.optuna_sampler import sampler
     from optiresp.search.outcome import Outcome, evaluate
     from optiresp.search.result import Result, Trial, pareto_front
-    from optiresp.search.search_cv import SearchCV
-    from optiresp.search.space import Space
-    from optiresp.search.variables import Choice, Float, Int, SpaceError, Vector
 
 __all__ = [
     "OPTIMISERS",
@@ -41,17 +40,17 @@ __all__ = [
 ]
 
 _MODULES = {
-    "box": ["Box"],
+    "_spaces.box": ["Box"],
     "driver": ["Search"],
     "optimisers": ["OPTIMISERS"],
-    "optimisers.adapted.function": ["adapt"],
+    "optimisers.adapted": ["adapt"],
     "optimisers.base": ["Algorithm", "Moves"],
-    "optuna_sampler": ["sampler"],
+    "_bridges.optuna_sampler": ["sampler"],
     "outcome": ["Outcome", "evaluate"],
     "result": ["Result", "Trial", "pareto_front"],
-    "search_cv": ["SearchCV"],
-    "space": ["Space"],
-    "variables": ["Choice", "Float", "Int", "SpaceError", "Vector"],
+    "_bridges.search_cv": ["SearchCV"],
+    "_spaces.space": ["Space"],
+    "_spaces.variables": ["Choice", "Float", "Int", "SpaceError", "Vector"],
 }
 
 

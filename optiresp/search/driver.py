@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from optiresp._support.seeds import derive_seed
 from optiresp.errors import InputError, OptirespError
+from optiresp.search._spaces.constraints import Constraint
+from optiresp.search._spaces.space import Params, Space
+from optiresp.search._spaces.variables import Choice, Int
 from optiresp.search.checks import whole_number
-from optiresp.search.constraints import Constraint
 from optiresp.search.optimisers import get_optimiser
 from optiresp.search.optimisers.base import Task
 from optiresp.search.outcome import Outcome, outcome_of
 from optiresp.search.result import Result, Trial, signs_of
-from optiresp.search.space import Params, Space
 from optiresp.search.stages import later_stage
-from optiresp.search.variables import Choice, Int
-from optiresp.seeds import derive_seed
 
 if TYPE_CHECKING:
     from optiresp.search.pruning import Pruning

@@ -12,8 +12,8 @@ from typing import Any
 import optuna
 from optuna.trial import TrialState
 
+from optiresp._support.registry import Registry
 from optiresp.errors import InputError
-from optiresp.registry import Registry
 from optiresp.search.checks import build_part, split_part
 from optiresp.search.optimisers.optuna_base import quiet
 from optiresp.search.result import Trial

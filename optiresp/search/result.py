@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from optiresp.errors import InputError, OptirespError, suggest
+from optiresp.search._spaces.space import Params, Space
 from optiresp.search.outcome import Judge, Outcome
-from optiresp.search.space import Params, Space
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -10,11 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from optiresp._support.seeds import derive_seed
 from optiresp.search.optimisers.base import Optimiser, Proposals, Task
 from optiresp.search.optimisers.grid import Grid
 from optiresp.search.outcome import Outcome
 from optiresp.search.result import Trial, pareto_front
-from optiresp.seeds import derive_seed
 
 
 def later_stage(optimiser: Optimiser, task: Task, trials: Sequence[Trial], end: int) -> Proposals:

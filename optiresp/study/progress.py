@@ -13,7 +13,7 @@ from typing import Any
 from rich import progress as bars
 from rich.console import Console
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.errors import OptirespWarning
 
 _SECONDS_TO_FIRST_LINE = 3

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from scipy.stats import kurtosis
 
 from optiresp.features import feature_set
-from optiresp.features.bispectral_image import accumulated_bispectrum, resample_rows
+from optiresp.features._papers.bispectral_image import accumulated_bispectrum, resample_rows
 from tests.features.baselines import plain_accumulated_bispectrum, plain_morlet
 from tests.features.signals import bursts, tone
 

@@ -128,9 +128,10 @@ def test_a_users_mistake_is_explained(user_file, name, message):
 
 
 def test_an_installed_package_adds_a_set_through_its_entry_point(monkeypatch):
-    point = EntryPoint("theirs", "optiresp.features.lpcc:Lpcc", "optiresp.features")
+    point = EntryPoint("theirs", "optiresp.features._papers.lpcc:Lpcc", "optiresp.features")
     monkeypatch.setattr(
-        "optiresp.registry.entry_points", lambda group: [point] if group == point.group else []
+        "optiresp._support.registry.entry_points",
+        lambda group: [point] if group == point.group else [],
     )
     assert "theirs" in FEATURE_SETS.names()
     assert feature_set("theirs", coefficients=4).shape == (8,)

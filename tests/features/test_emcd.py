@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from optiresp.features.emcd import decompose, extrema
+from optiresp.features._papers.emcd import decompose, extrema
 
 
 def mode(signal):

@@ -7,8 +7,8 @@ from scipy import stats
 
 from optiresp.errors import InputError, OptirespWarning
 from optiresp.features import feature_set
+from optiresp.features._librosa.functions import feature_names
 from optiresp.features.catalogue import with_frames
-from optiresp.features.librosa_functions import feature_names
 from optiresp.report.words.parts import part_words
 from optiresp.study.file.loading import load_study
 from optiresp.study.plan.families import column_families

@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 from optiresp.errors import InputError
 from optiresp.features import feature_set
-from optiresp.features.lpcc import cepstrum, predictors
+from optiresp.features._papers.lpcc import cepstrum, predictors
 from tests.features.baselines import plain_lpcc
 from tests.features.signals import bursts
 

@@ -7,7 +7,7 @@ import soxr
 from scipy import signal as scipy_signal
 
 from optiresp.features import feature_set
-from optiresp.features.emcd import decompose
+from optiresp.features._papers.emcd import decompose
 from tests.features.signals import bursts, tone
 
 RATE = 8000

@@ -4,8 +4,9 @@ import pywt
 from scipy.signal import welch
 
 from optiresp.errors import InputError
-from optiresp.features import feature_set, morlet
-from optiresp.features.wavelet_bispectrum import FEATURES, contour_distance, strong_peaks
+from optiresp.features import feature_set
+from optiresp.features._papers import morlet
+from optiresp.features._papers.wavelet_bispectrum import FEATURES, contour_distance, strong_peaks
 from tests.features.baselines import plain_wavelet_bispectrum
 from tests.features.signals import bursts, tone
 

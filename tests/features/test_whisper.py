@@ -9,7 +9,7 @@ from scipy.special import erf, softmax
 
 from optiresp.errors import InputError, RecordingError
 from optiresp.features import feature_set
-from optiresp.features.whisper import _normalise, _read, encode, log_mel
+from optiresp.features._pretrained.whisper import _normalise, _read, encode, log_mel
 from tests.features.signals import bursts
 
 

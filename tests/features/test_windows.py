@@ -5,7 +5,7 @@ from scipy import ndimage, signal
 
 from optiresp.errors import InputError
 from optiresp.features import feature_set
-from optiresp.features.resnet18 import _read, encode
+from optiresp.features._pretrained.resnet18 import _read, encode
 from tests.features.signals import bursts
 
 NOISE = np.random.default_rng(0).normal(size=24_000)

@@ -5,8 +5,8 @@ from sklearn.kernel_ridge import KernelRidge as Regressor
 
 from optiresp.errors import InputError
 from optiresp.models import get_model
+from optiresp.models._classical.kernel_ridge import KernelRidge
 from optiresp.models.any_family import FramesOfSet, WeightedSets
-from optiresp.models.kernel_ridge import KernelRidge
 
 SETS = [("wide", [16]), ("frames", [3, 2]), ("narrow", [4])]
 ROWS = np.random.default_rng(0).normal(3, 2, size=(60, 26))

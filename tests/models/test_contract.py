@@ -15,9 +15,9 @@ from optiresp.study.exported import _is_trusted
 # These compile with TensorFlow, or need pretrained weights or windows. Each has its own suite.
 ELSEWHERE = (
     "optiresp.models.networks.",
-    "optiresp.models.odec",
+    "optiresp.models.networks._odec",
     "optiresp.models.images.transfer",
-    "optiresp.models.window_pooling",
+    "optiresp.models._classical.window_pooling",
 )
 EVERY = list(MODELS.built_in)
 FITTED = [name for name in EVERY if not MODELS.built_in[name].startswith(ELSEWHERE)]

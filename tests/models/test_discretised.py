@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from sklearn.datasets import load_iris
 
-from optiresp.models.bayes import BayesNet
-from optiresp.models.decision_table import DecisionTable
-from optiresp.models.discretise import find_cuts
+from optiresp.models._classical.bayes import BayesNet
+from optiresp.models._classical.decision_table import DecisionTable
+from optiresp.models._classical.discretise import find_cuts
 
 
 def test_iris_has_the_cuts_that_weka_finds():

@@ -6,7 +6,7 @@ from scipy.special import softmax
 from scipy.stats import norm
 from sklearn.mixture import GaussianMixture
 
-from optiresp.models.generative import GmmUbm, Hmm, adapt
+from optiresp.models._classical.generative import GmmUbm, Hmm, adapt
 
 
 def test_map_adaptation_by_hand():

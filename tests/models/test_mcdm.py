@@ -6,7 +6,7 @@ from hypothesis.extra.numpy import arrays
 from sklearn.datasets import make_circles
 
 from optiresp.errors import InputError
-from optiresp.models.mcdm import Mcdm, entropy_weights, topsis
+from optiresp.models._classical.mcdm import Mcdm, entropy_weights, topsis
 
 
 def test_topsis_by_hand():

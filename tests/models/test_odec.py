@@ -8,7 +8,7 @@ from sklearn.preprocessing import StandardScaler
 
 from optiresp.errors import InputError
 from optiresp.models import get_model
-from optiresp.models.odec import EnsembleClassifier, ODECClassifier, distinct_columns
+from optiresp.models.networks._odec import EnsembleClassifier, ODECClassifier, distinct_columns
 from tests.models.networks.samples import MEMBERS, blobs
 
 ROWS, LABELS = blobs(columns=9)

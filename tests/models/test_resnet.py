@@ -9,11 +9,11 @@ from sklearn.base import clone
 from sklearn.datasets import load_sample_image
 from sklearn.pipeline import make_pipeline
 
+from optiresp._support.pretrained import digest
 from optiresp.errors import InputError
 from optiresp.models import get_model
 from optiresp.models.images import resnet
 from optiresp.models.images.checkpoint import Checkpoint, locate
-from optiresp.pretrained import digest
 from optiresp.study.exported import _is_trusted
 
 MEAN, DEVIATION = np.array([0.485, 0.456, 0.406]), np.array([0.229, 0.224, 0.225])

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from sklearn import linear_model
 
-from optiresp.models.fourier_ridge import FourierRidge
-from optiresp.models.kernel_ridge import KernelRidge
-from optiresp.models.ridge import Ridge
+from optiresp.models._classical.fourier_ridge import FourierRidge
+from optiresp.models._classical.kernel_ridge import KernelRidge
+from optiresp.models._classical.ridge import Ridge
 
 
 @pytest.mark.parametrize("columns", [5, 80])

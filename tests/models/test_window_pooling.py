@@ -3,7 +3,7 @@ import pytest
 import skops.io
 
 from optiresp.errors import InputError
-from optiresp.models.window_pooling import WindowPooling, coverage
+from optiresp.models._classical.window_pooling import WindowPooling, coverage
 from optiresp.study.exported.trust import is_trusted
 
 

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from optiresp.fingerprint import fingerprint
+from optiresp._support.fingerprint import fingerprint
+from optiresp._support.registry import load_reference
 from optiresp.frozen import reference_to
-from optiresp.registry import load_reference
 
 CELL = """
 import functools, math

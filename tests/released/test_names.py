@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from optiresp.moved import MOVED
+from optiresp._legacy.moved import MOVED
 from tests.released.names import arguments
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from optiresp import Choice, Float, InputError, Int, Vector
 from optiresp.search import Space
-from optiresp.search.constraints import _FUNCTIONS, Constraint
+from optiresp.search._spaces.constraints import _FUNCTIONS, Constraint
 
 SPACE = Space({"a": Int(0, 9), "b": Float(0, 1), "k": Choice(["x"]), "v": Vector(Int(0, 9), 2)})
 POINT = {"a": 7, "b": 0.5, "k": "x", "v": [2, 9]}

@@ -12,7 +12,7 @@ from optiresp import Choice, Float, InputError, Int, optimise
 from optiresp.errors import OptirespWarning
 from optiresp.models import get_model
 from optiresp.search import Space, SpaceError
-from optiresp.search.space_check import check_choices, refuse_bare_pairs
+from optiresp.search._spaces.space_check import check_choices, refuse_bare_pairs
 
 
 class Integer(SimpleNamespace):

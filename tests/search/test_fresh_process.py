@@ -46,7 +46,7 @@ def report():
 
 
 def test_search_loads_no_audio_network_or_tracking_library(report):
-    assert "optiresp.search.search_cv" in report["for_everything"]
+    assert "optiresp.search._bridges.search_cv" in report["for_everything"]
     assert not {"tensorflow", "keras", "librosa", "mlflow"} & set(report["for_everything"])
 
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from optiresp._support.pretrained import locate
 from optiresp.errors import InputError
-from optiresp.pretrained import locate
 from optiresp.study.exported import ExportedModel
 
 ARCHIVE = Path(__file__).with_name("0.1.0") / "samples.tar.xz"

@@ -9,10 +9,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from optiresp._support.storage import cache_folder
 from optiresp.data import audio
 from optiresp.data.audit import near_copies
 from optiresp.data.threads import Progress, each
-from optiresp.storage import cache_folder
 
 # Raise this whenever decoding, its limits or the landmarks change.
 VERSION = 2

@@ -1,6 +1,6 @@
 """The layouts that data sets come in."""
 
-from optiresp.registry import Registry
+from optiresp._support.registry import Registry
 
 LAYOUTS = Registry(
     "layout",

@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 from typing import NamedTuple
 
+from optiresp._support.text import read_text
 from optiresp.data.items import Clip, Item, excerpt_name
 from optiresp.data.layouts import manifest
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
@@ -11,7 +12,6 @@ from optiresp.data.options import SUBJECT
 from optiresp.data.sheets.columns import SPLITS
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
-from optiresp.text import read_text
 
 _TIME = r"(-?\d{1,9}(?:[.,]\d+)?)"
 _LINE = re.compile(rf"{_TIME}\t{_TIME}(?:\t([^\t]*))?")

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.text import read_text
 from optiresp.data.items import Clip, Item, LeftOut
 from optiresp.data.options import Option
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
-from optiresp.text import read_text
 
 UNKNOWN_SOUND = "sound"
 

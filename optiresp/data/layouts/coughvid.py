@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from optiresp._support.text import read_text
 from optiresp.data.layouts.base import Layout, Listing, read_json
 from optiresp.data.options import number
 from optiresp.data.sheets.cells import is_blank
 from optiresp.data.sheets.reading import SUFFIXES, has_columns, plain, read_sheet
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
-from optiresp.text import read_text
 
 _COLUMNS = ("uuid", "cough_detected", "status")
 _UUID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}", re.IGNORECASE)

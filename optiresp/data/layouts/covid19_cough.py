@@ -2,10 +2,10 @@
 
 from pathlib import PurePosixPath
 
+from optiresp._support.text import read_text
 from optiresp.data.layouts.base import Layout, Listing, read_json
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
-from optiresp.text import read_text
 
 _TELLING = ("verified", "asymptomatic", "kind")
 

@@ -5,13 +5,13 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from optiresp._support.text import read_text
 from optiresp.data.layouts import audacity, lung_tasks
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.lung_tasks import Event
 from optiresp.data.options import OptionError, one_of
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
-from optiresp.text import read_text
 
 # The device stays out of the first group: the split file gives another for one recording.
 _NAME = re.compile(r"((\d+)_[a-z\d]+_[a-z]+_[sm]c)_([a-z\d]+)", re.IGNORECASE)

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
+from optiresp._support.registry import Registry
 from optiresp.data.layouts.base import Listing
 from optiresp.data.options import Option
-from optiresp.registry import Registry
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -13,14 +13,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import BinaryIO
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
+from optiresp._support.storage import cache_folder
 from optiresp.data.layouts import covid19_cough
 from optiresp.data.layouts.base import Listing
 from optiresp.data.named.base import NamedSet
 from optiresp.data.threads import Progress
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
-from optiresp.storage import cache_folder
 
 HOME = "https://github.com/covid19-cough/dataset"
 COMMIT = "cf494aec6d4f57f201fb22113ca634171f62440f"

@@ -13,8 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from optiresp._support.text import LARGEST_FILE, read_bytes, read_with_guess
 from optiresp.errors import InputError
-from optiresp.text import LARGEST_FILE, read_bytes, read_with_guess
 
 MOST_ROWS = 1_000_000
 MOST_COLUMNS = 100_000

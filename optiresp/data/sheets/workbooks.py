@@ -10,9 +10,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from optiresp._support.text import read_bytes
 from optiresp.data.sheets.delimited import Row, too_long
 from optiresp.errors import InputError
-from optiresp.text import read_bytes
 
 WORKBOOKS = (".xlsx", ".xlsm")
 LARGEST_WORKBOOK = 256 * 2**20

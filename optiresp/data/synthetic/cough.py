@@ -8,13 +8,13 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from optiresp._support.storage import cache_folder
 from optiresp.data.items import Clip, Item
 from optiresp.data.layouts.base import Listing
 from optiresp.data.named.base import NamedSet
 from optiresp.data.options import COMMON, number
 from optiresp.data.synthetic import studio
 from optiresp.data.threads import Progress
-from optiresp.storage import cache_folder
 
 # Raise this whenever the sound changes, so that cached files are not reused.
 VERSION = 2

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from optiresp._support.storage import cache_folder
 from optiresp.data.layouts import lung_tasks
 from optiresp.data.layouts.base import Listing
 from optiresp.data.layouts.lung_tasks import Event
@@ -13,7 +14,6 @@ from optiresp.data.named.base import NamedSet
 from optiresp.data.options import COMMON, number, one_of
 from optiresp.data.synthetic import studio
 from optiresp.data.threads import Progress
-from optiresp.storage import cache_folder
 
 # Raise this whenever the sound changes, so that cached files are not reused.
 VERSION = 1

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from optiresp import pretrained
+from optiresp._support import pretrained
 from optiresp.errors import InputError
 
 _REMEDY = (

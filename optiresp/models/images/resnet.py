@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.pretrained import digest
+from optiresp._support.storage import cache_folder, replacing
 from optiresp.models.images.checkpoint import Checkpoint
 from optiresp.models.networks import runtime
-from optiresp.pretrained import digest
-from optiresp.storage import cache_folder, replacing
 
 WIDTH = 2048
 # Raise this when the outputs change, so that cached ones are not used.

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.preprocessing import StandardScaler
 
+from optiresp._support.pretrained import digest, is_hub_name
 from optiresp.errors import InputError
 from optiresp.models.base import Model
 from optiresp.models.fitting import Classifier
@@ -20,7 +21,6 @@ from optiresp.models.rules import (
     Rule,
 )
 from optiresp.models.spaces import floats, integers
-from optiresp.pretrained import digest, is_hub_name
 
 
 class ResNet50(Classifier):

@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from optiresp.storage import cache_folder
+from optiresp._support.storage import cache_folder
 
 # XLA ends the process on a flag that it does not know, so other releases keep their defaults.
 KNOWN_RELEASE = "2.22."

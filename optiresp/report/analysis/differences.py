@@ -13,6 +13,7 @@ from optiresp.evaluation.metrics import METRICS
 from optiresp.evaluation.samples import independent_runs, paired_runs
 from optiresp.report.analysis.evidence import Evidence
 from optiresp.report.analysis.measures import Measure
+from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 
@@ -49,7 +50,7 @@ def margin_of(results: Results, shown: Measure) -> float:
     given = results.settings.get("margin")
     if shown.name in METRICS:
         return DEFAULT_MARGIN if given is None else float(given)
-    own_units = shown.name == "best_value" and not results.study_kind.has_data
+    own_units = shown.name == "best_value" and not TRAITS[results.kind].has_data
     return float(given or 0) * own_units
 
 

@@ -21,6 +21,7 @@ from optiresp.report.analysis.measures import (
 )
 from optiresp.report.analysis.names import name_of
 from optiresp.report.table import Cell, Number
+from optiresp.study._traits import TRAITS
 from optiresp.study.file.views import MEASURES, TIMES, View
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
@@ -66,10 +67,10 @@ class Evidence:
     def __init__(self, results: Results) -> None:
         self.results = results
         self.methods = results.methods
-        self.classifier = results.study_kind.has_data
+        self.classifier = TRAITS[results.kind].has_data
         self.positive = (results.data or {}).get("positive")
         self.synthetic = bool((results.data or {}).get("synthetic"))
-        self.unit = results.study_kind.unit
+        self.unit = TRAITS[results.kind].unit
         self._baselines: dict[tuple[Any, ...], Entry] = {}
         self.bases: dict[tuple[Any, ...], Any] = {}  # differences.basis_of keeps its work here
 

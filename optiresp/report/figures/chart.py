@@ -17,8 +17,8 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
 
+from optiresp._support.storage import replacing
 from optiresp.report.table import one_line
-from optiresp.storage import replacing
 
 # Okabe and Ito's colours without the yellow, then two of Tol's. Dashes and markers differ too.
 COLOURS = (

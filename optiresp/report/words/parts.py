@@ -5,7 +5,7 @@ from dataclasses import fields, is_dataclass
 from typing import Any
 
 from optiresp.errors import InputError
-from optiresp.features.librosa_functions import is_librosa_name
+from optiresp.features._librosa.functions import is_librosa_name
 from optiresp.report.analysis.measures import listed
 from optiresp.report.analysis.names import part_name
 from optiresp.study.method import settings_of

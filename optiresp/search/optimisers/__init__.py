@@ -4,8 +4,8 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
+from optiresp._support.registry import Registry
 from optiresp.errors import InputError
-from optiresp.registry import Registry
 from optiresp.search.checks import build_part, split_part
 from optiresp.search.optimisers.adapted import adapt_any
 from optiresp.search.optimisers.adapted.adapter import Adapted

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optiresp.search._auto.exploration import Exploration, modelled
+from optiresp.search._auto.gaussian_process import GaussianProcess
+from optiresp.search._auto.trust_region import TrustRegion
 from optiresp.search.checks import whole_number
-from optiresp.search.exploration import Exploration, modelled
-from optiresp.search.gaussian_process import GaussianProcess
 from optiresp.search.optimisers.base import Algorithm, Box, Moves
-from optiresp.search.trust_region import TrustRegion
 
 # The model sees only this many points, the nearest to the best, so its cost does not grow.
 WINDOW = 160

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optiresp.search.additive_process import AdditiveProcess
-from optiresp.search.exploration import Exploration, modelled
+from optiresp.search._auto.additive_process import AdditiveProcess
+from optiresp.search._auto.exploration import Exploration, modelled
+from optiresp.search._auto.quadratic import Quadratic
+from optiresp.search._auto.trust_region import TrustRegion
 from optiresp.search.optimisers.auto import LAST_STRETCH, SLIGHT_GAIN, Auto
 from optiresp.search.optimisers.base import Box, Moves
-from optiresp.search.quadratic import Quadratic
-from optiresp.search.trust_region import TrustRegion
 
 # The Gaussian process sees only this many points, the nearest to the best.
 WINDOW = 120

@@ -10,11 +10,11 @@ from typing import ClassVar, Literal, get_args, get_origin
 import numpy as np
 
 from optiresp.errors import InputError, OptirespError
-from optiresp.search.box import Box
+from optiresp.search._spaces.box import Box
+from optiresp.search._spaces.space import Params, Space
+from optiresp.search._spaces.variables import is_number
 from optiresp.search.checks import one_of, whole_number
 from optiresp.search.outcome import Outcome
-from optiresp.search.space import Params, Space
-from optiresp.search.variables import is_number
 
 __all__ = ["Algorithm", "Box", "Moves", "Optimiser", "Proposals", "Task", "best_of", "keep_better"]
 

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from optiresp.errors import InputError, OptirespWarning
+from optiresp.search._spaces.space import Params, Space
+from optiresp.search._spaces.variables import Choice, Int, Scalar
 from optiresp.search.checks import whole_number
 from optiresp.search.optimisers.base import Optimiser, Proposals, Task
-from optiresp.search.space import Params, Space
-from optiresp.search.variables import Choice, Int, Scalar
 
 # An int with no step is tried at every value if it has no more than these.
 SMALL_RANGE = 20

@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from optiresp.errors import InputError
+from optiresp.search._spaces.space import Params, Space
+from optiresp.search._spaces.variables import Choice, Int, Scalar
 from optiresp.search.checks import build_part, parameters_of
 from optiresp.search.optimisers.base import Optimiser, Proposals, Task
 from optiresp.search.outcome import Outcome
-from optiresp.search.space import Params, Space
-from optiresp.search.variables import Choice, Int, Scalar
 
 if TYPE_CHECKING:
     import optuna

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optiresp.errors import InputError
-from optiresp.search.variables import Float, Scalar
+from optiresp.search._spaces.variables import Float, Scalar
 
 FUNCTIONS = range(1, 13)
 DIMENSIONS = (10, 20)

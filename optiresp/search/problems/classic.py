@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optiresp.search.variables import Float, Scalar
-from optiresp.seeds import derive_seed
+from optiresp._support.seeds import derive_seed
+from optiresp.search._spaces.variables import Float, Scalar
 
 # Kudela (2023) moves every coordinate by this share of the box's width.
 SHIFT = 0.1

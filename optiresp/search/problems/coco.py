@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optiresp.errors import InputError
-from optiresp.search.variables import Float, Int, Scalar
+from optiresp.search._spaces.variables import Float, Int, Scalar
 
 FUNCTIONS = range(1, 25)
 # COCO also has bbob-mixint in 80 and 160 variables, built on functions whose optima it keeps back.

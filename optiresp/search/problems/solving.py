@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optiresp.search._spaces.space import Params, Space
 from optiresp.search.driver import Search
 from optiresp.search.optimisers.adapted.adapter import Adapted
 from optiresp.search.optimisers.adapted.function import Function
@@ -15,7 +16,6 @@ from optiresp.search.problems import coco
 from optiresp.search.problems.cec import CecProblem
 from optiresp.search.problems.classic import ClassicProblem
 from optiresp.search.problems.yahpo import YahpoProblem
-from optiresp.search.space import Params, Space
 
 Errors = Callable[[np.ndarray], np.ndarray]
 

@@ -14,10 +14,10 @@ from typing import Any
 import numpy as np
 
 from optiresp.errors import InputError, suggest
+from optiresp.search._spaces.space import Params, Space
+from optiresp.search._spaces.variables import Choice, Float, Int, Scalar, is_number
 from optiresp.search.checks import as_list, whole_number
 from optiresp.search.problems.yahpo_scenarios import KNOWN, TASK_VARIABLES
-from optiresp.search.space import Params, Space
-from optiresp.search.variables import Choice, Float, Int, Scalar, is_number
 
 SETTINGS: dict[str, Any] = {"folder": None, "scenarios": None, "tasks": None, "layout": None}
 FILES = ("model.onnx", "config_space.json", "encoding.json")

@@ -17,7 +17,7 @@ from uuid import uuid4
 
 from distributed import KilledWorker
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.errors import OptirespError, OptirespWarning
 from optiresp.study.executors import messages
 from optiresp.study.executors.base import PackedCall, Shared, Workers

@@ -9,7 +9,7 @@ from urllib.parse import urlsplit
 
 from distributed import Client
 
-from optiresp.addresses import protect, redact
+from optiresp._support.addresses import protect, redact
 from optiresp.errors import InputError, OptirespWarning
 
 # Long enough for a scheduler and workers that were started by the line before in a script.

@@ -9,7 +9,7 @@ from typing import Any
 
 from distributed import SchedulerPlugin, WorkerPlugin, get_worker
 
-import optiresp
+from optiresp._version import __version__
 from optiresp.errors import OptirespError
 from optiresp.study.executors import messages
 from optiresp.study.executors.base import CallTimedOut, PackedCall, WorkerDied
@@ -20,14 +20,14 @@ class SessionPlugin(WorkerPlugin):
     """The worker processes of one study on one Dask worker."""
 
     def __init__(self) -> None:
-        self.version = optiresp.__version__
+        self.version = __version__
 
     def __setstate__(self, state: dict[str, str]) -> None:
         # Dask only logs an error in `setup`; one here keeps a late worker from joining.
-        if state["version"] != optiresp.__version__:
+        if state["version"] != __version__:
             raise OptirespError(
                 f"A study on this cluster uses optiresp {state['version']}, "
-                f"but this worker has {optiresp.__version__}."
+                f"but this worker has {__version__}."
             )
         self.pool = Pool()
 

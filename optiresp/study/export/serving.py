@@ -6,7 +6,6 @@ from zipfile import ZIP_DEFLATED, ZipFile
 
 import yaml
 
-import optiresp
 from optiresp.study.export import optiresp_loader
 
 _RUNTIME = "runtime"
@@ -43,7 +42,7 @@ def write_mlflow_files(folder: Path, versions: dict[str, str], requirements: lis
 
 
 def _pack_optiresp(target: Path) -> None:
-    package = Path(optiresp.__file__).parent
+    package = Path(__file__).parents[2]
     with ZipFile(target, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
         for file in sorted(package.rglob("*.py")):
             archive.write(file, file.relative_to(package.parent))

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.registry import load_file
 from optiresp.evaluation.metrics import METRICS
 from optiresp.features import FEATURE_SETS
 from optiresp.models.keras.storing import load_networks, save_networks
-from optiresp.registry import load_file
 from optiresp.study.export.needs import Needs
 from optiresp.study.export.serving import write_mlflow_files
 from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, MODULES, PIPELINES

@@ -15,10 +15,10 @@ import pandas as pd
 from sklearn.exceptions import InconsistentVersionWarning
 
 from optiresp import data
+from optiresp._support.registry import load_file, search_last
 from optiresp.data import Item
 from optiresp.errors import InputError, OptirespWarning
 from optiresp.models.keras.storing import load_networks
-from optiresp.registry import load_file, search_last
 from optiresp.study.executors import open_workers
 from optiresp.study.exported import frames
 from optiresp.study.exported.trust import is_trusted

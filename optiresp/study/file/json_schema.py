@@ -6,7 +6,7 @@ from typing import Any
 from optiresp.data import NAMED_SETS
 from optiresp.evaluation.metrics import METRICS
 from optiresp.features import FEATURE_SETS
-from optiresp.features.librosa_functions import feature_names
+from optiresp.features._librosa.functions import feature_names
 from optiresp.models import MODELS
 from optiresp.search.optimisers import OPTIMISERS
 from optiresp.search.problems import SUITES

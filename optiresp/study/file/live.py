@@ -15,11 +15,11 @@ import numpy as np
 from optiresp.data.sheets.columns import HEADERS
 from optiresp.errors import InputError
 from optiresp.frozen import cached_file, reference_to
-from optiresp.search.conversion import as_named, as_variable
+from optiresp.search._spaces.conversion import as_named, as_variable
+from optiresp.search._spaces.variables import to_spec
 from optiresp.search.optimisers import OPTIMISERS
 from optiresp.search.optimisers.adapted.adapter import Adapted
 from optiresp.search.optimisers.base import Optimiser
-from optiresp.search.variables import to_spec
 from optiresp.study.file.yaml_file import MAX_DEPTH, Document, KeyPath
 
 _PARTS = {"model", "features", "optimiser", "optimisers", "pruner", "objective", "constraints"}

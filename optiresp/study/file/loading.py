@@ -10,7 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from optiresp import data, pretrained
+from optiresp import data
+from optiresp._support import pretrained
 from optiresp.errors import InputError
 from optiresp.frozen import is_library_model
 from optiresp.study.file.live import plain_study

@@ -7,8 +7,8 @@ from typing import Any
 
 import yaml
 
+from optiresp._support.text import read_with_guess
 from optiresp.errors import InputError
-from optiresp.text import read_with_guess
 
 MAX_BYTES = 500_000
 MAX_DEPTH = 40
@@ -108,7 +108,7 @@ class _LimitError(yaml.MarkedYAMLError):
 class _BoundedLoader(yaml.SafeLoader):
     depth = 0
 
-    def compose_node(self, parent: yaml.Node | None, index: Any) -> yaml.Node | None:
+    def compose_node(self, parent: yaml.Node | None, index: Any) -> Any:
         self.depth += 1
         if self.depth > MAX_DEPTH:
             problem = f"nesting may be {MAX_DEPTH} levels deep at most"

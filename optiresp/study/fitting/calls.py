@@ -3,7 +3,7 @@
 from time import perf_counter
 from typing import Any
 
-from optiresp.registry import load_reference
+from optiresp._support.registry import load_reference
 from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study.executors import restart_clock
 from optiresp.study.method import Method

@@ -9,15 +9,15 @@ from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
 from optiresp.features.catalogue import with_frames
 from optiresp.study.file.schema import MethodSettings
 from optiresp.study.method import Method, settings_of
+from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
 from optiresp.study.plan.inputs import Inputs
-from optiresp.study.plan.planner import Planner
 
 # Stands in for the width of a table of ready features until the data has been read.
 _UNKNOWN_WIDTH = 10_000
 
 
-def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
+def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
     entry = draft.entry
     named: dict[str, Sequence[str | None]] = {"metric": entry.metric}
     named |= {"tune_by": [entry.tune_by], "threshold": [entry.threshold]}
@@ -70,7 +70,7 @@ def with_protocol(planner: Planner, draft: Draft, method: Method) -> Method:
     return method
 
 
-def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
+def with_parts(planner: Planning, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
     """The method with its features and sounds, and its model's default space."""
     from optiresp.models import get_model
     from optiresp.models.revised_spaces import revised_space
@@ -123,7 +123,7 @@ def with_parts(planner: Planner, draft: Draft, method: Method) -> tuple[Method, 
     return replace(method, model=part, features=features, sounds=sounds), dict(default)
 
 
-def _inputs(planner: Planner, draft: Draft, *, flat: bool, framed: bool) -> Inputs:
+def _inputs(planner: Planning, draft: Draft, *, flat: bool, framed: bool) -> Inputs:
     entry, dataset = draft.entry, planner.dataset
     if dataset is not None and dataset.table is not None:
         if entry.features:

@@ -10,15 +10,15 @@ import numpy as np
 
 from optiresp.errors import InputError
 from optiresp.search import Choice, Float, Int, Space, Vector
-from optiresp.search.variables import is_number
+from optiresp.search._spaces.variables import is_number
 from optiresp.study.method import Method, settings_of
+from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
-from optiresp.study.plan.planner import Planner
 from optiresp.study.plan.spaces import check_search
 from optiresp.study.plan.weighing import neutral
 
 
-def with_defaults_first(planner: Planner, draft: Draft, method: Method) -> Method:
+def with_defaults_first(planner: Planning, draft: Draft, method: Method) -> Method:
     """A study's own `start` takes the place of this point."""
     if not draft.entry.keep_defaults:
         return method

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.seeds import derive_seed
 from optiresp.data import Dataset, Item, audio
 from optiresp.errors import InputError, suggest
 from optiresp.features import FeatureSet
-from optiresp.seeds import derive_seed
 from optiresp.study.executors import Workers
 from optiresp.study.file.views import DATA_KINDS, FigureSpec
 from optiresp.study.method import Method

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
+from optiresp._support.registry import WithSources
+from optiresp._support.storage import cache_folder, replacing
 from optiresp.data import Clip, Item, audio
 from optiresp.errors import InputError, RecordingError
 from optiresp.features import FeatureSet
-from optiresp.registry import WithSources
-from optiresp.storage import cache_folder, replacing
 from optiresp.study.executors import Shared, WorkerDied, Workers
 from optiresp.study.plan.inputs import Inputs
 

@@ -9,8 +9,9 @@ from typing import Any
 
 from optiresp.data.overlap import Traces, kept_apart
 from optiresp.study.file.loading import StudyFile
+from optiresp.study.plan._planning import Plan
 from optiresp.study.plan.other_data import as_one_split, load_alike
-from optiresp.study.plan.planner import Plan, make_plan
+from optiresp.study.plan.planner import make_plan
 from optiresp.study.plan.preparation import Prepared, check_splits, load_data
 from optiresp.study.progress import Progress
 

@@ -1,29 +1,20 @@
 """Look up every part that a study names, and resolve it to the methods that will run."""
 
-from dataclasses import dataclass, field, replace
-from typing import Any
+from dataclasses import replace
 
 from optiresp.data import Dataset
 from optiresp.errors import suggest
 from optiresp.search.optimisers import population_of
 from optiresp.search.revisions import latest_revision
+from optiresp.study._traits import TRAITS
 from optiresp.study.file.loading import StudyFile
 from optiresp.study.file.view_checks import check_views
-from optiresp.study.kind import KindName, kind_called
 from optiresp.study.method import Method
+from optiresp.study.plan._planning import Plan, Planning
+from optiresp.study.plan._resolving import REFUSED, check_subject, resolve
 from optiresp.study.plan.expansion import Draft, expand_methods
-from optiresp.study.plan.inputs import Inputs
 
 _SEARCH_KEYS = ("start", "constraints", "patience", "pruner", "time_limit", "trial_timeout")
-
-
-@dataclass
-class Plan:
-    kind: KindName
-    methods: list[Method] = field(default_factory=list)
-    inputs: dict[str, Inputs] = field(default_factory=dict)  # by method
-    problems: list[dict[str, Any]] = field(default_factory=list)
-    notices: list[str] = field(default_factory=list)
 
 
 def make_plan(file: StudyFile, dataset: Dataset | None = None) -> Plan:
@@ -31,33 +22,11 @@ def make_plan(file: StudyFile, dataset: Dataset | None = None) -> Plan:
     return Planner(file, dataset).plan_all()
 
 
-def data_arguments(file: StudyFile) -> tuple[str, dict[str, Any]]:
-    """Of a study of several sets, the first set's."""
-    given = file.study.data
-    options = dict(given[0] if isinstance(given, list) else given or {})
-    return options.pop("path", None) or options.pop("name"), options
-
-
-class Planner:
-    def __init__(self, file: StudyFile, dataset: Dataset | None) -> None:
-        self.file = file
-        self.dataset = dataset
-        study = file.study
-        name: KindName = (
-            "objective" if study.objective else "benchmark" if study.problems else "classifier"
-        )
-        self.kind = kind_called(name)
-        self.plan = Plan(name, notices=list(file.notices))
-        self.inputs: dict[str, Inputs] = {}  # by key, so that methods share what is looked up
-
-    def notice(self, text: str) -> None:
-        if text not in self.plan.notices:
-            self.plan.notices.append(text)
-
+class Planner(Planning):
     def plan_all(self) -> Plan:
         file, study = self.file, self.file.study
         self._check_keys()
-        self.kind.check(self)
+        check_subject(self)
         everything, singles = [], []
         skipped: dict[str, list[str]] = {}
         for draft in expand_methods(file):
@@ -95,12 +64,12 @@ class Planner:
                 self.plan.inputs[single.name] = self.plan.inputs[single.search_of]
 
     def _check_keys(self) -> None:
-        study, error, own = self.file.study, self.file.document.error, self.kind.key
+        study, error, own = self.file.study, self.file.document.error, TRAITS[self.plan.kind].key
         if not getattr(study, own):
             cause = "a study needs `data`, `objective` or `problems`. `optiresp init` writes one."
             raise error((), cause)
         defaults = type(study)()
-        for key in self.kind.refused:
+        for key in REFUSED[self.plan.kind]:
             if getattr(study, key) != getattr(defaults, key):
                 raise error((key,), f"a study with `{own}` has no `{key}`. Remove one.")
 
@@ -125,9 +94,9 @@ class Planner:
         if entry.optimiser:
             method = replace(method, **{key: getattr(entry, key) for key in _SEARCH_KEYS})
             method = replace(method, population=population_of(entry.optimiser, entry.population))
-        elif not self.kind.has_data:
+        elif not TRAITS[self.plan.kind].has_data:
             raise self.file.document.error(draft.home or ("optimisers",), "name an optimiser.")
-        method = self.kind.resolve(self, draft, method, skipped=skipped)
+        method = resolve(self, draft, method, skipped=skipped)
         if self.file.tests_elsewhere:
             return replace(method, split="official", folds=1, train_share=None)
         return method

@@ -9,11 +9,12 @@ from optiresp import data
 from optiresp.data import Dataset
 from optiresp.data.audit.findings import not_classes
 from optiresp.errors import InputError
+from optiresp.study._traits import TRAITS
 from optiresp.study.executors import Workers
 from optiresp.study.file.loading import StudyFile
-from optiresp.study.kind import kind_called
+from optiresp.study.plan._planning import Plan, data_arguments
 from optiresp.study.plan.extraction import extract
-from optiresp.study.plan.planner import Plan, data_arguments, make_plan
+from optiresp.study.plan.planner import make_plan
 from optiresp.study.progress import Progress
 from optiresp.study.record.stored import StoredStudy, code_digests, library_versions, plain
 
@@ -70,7 +71,7 @@ class Prepared:
 
 def load_data(file: StudyFile, plan: Plan, progress: Progress, workers: int | None) -> Prepared:
     """Read and audit the data, and make the plan again now that its shape is known."""
-    if not kind_called(plan.kind).has_data:
+    if not TRAITS[plan.kind].has_data:
         return Prepared(file, plan)
     source, options = data_arguments(file)
     with file.blaming("data"):

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.seeds import derive_seed
 from optiresp.data import Dataset
 from optiresp.evaluation.oversampling import make_smote
 from optiresp.evaluation.sources import source_splits
 from optiresp.evaluation.splits import inner_splits, official_split, outer_splits
-from optiresp.seeds import derive_seed
 from optiresp.study.fitting.scoring import Split, Training
 from optiresp.study.method import Method
 from optiresp.study.plan.inputs import Inputs

@@ -10,8 +10,8 @@ from typing import Any
 from optiresp.search import Choice, Space
 from optiresp.study.file.schema import MethodEntry
 from optiresp.study.method import Method
+from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
-from optiresp.study.plan.planner import Planner
 
 # From this many items, three inner folds tell trials apart well enough, and cost half of five.
 _MANY_ITEMS = 1000
@@ -21,7 +21,7 @@ _SERVED_BY_LIKELIEST = {"accuracy", "auc", "average_precision", "brier", "log_lo
 _SERVED_BY_THRESHOLD = {"balanced_accuracy", "f1", "mcc", "score", "icbhi_score"}
 
 
-def following_recipe(planner: Planner, draft: Draft) -> Draft:
+def following_recipe(planner: Planning, draft: Draft) -> Draft:
     """An untuned method stays the plain model: it takes only the metric that it is judged by."""
     entry, dataset = draft.entry, planner.dataset
     if entry.recipe == "none":
@@ -38,7 +38,7 @@ def following_recipe(planner: Planner, draft: Draft) -> Draft:
     return replace(draft, entry=entry.model_copy(update=update))
 
 
-def with_ensemble(planner: Planner, draft: Draft, method: Method) -> Method:
+def with_ensemble(planner: Planning, draft: Draft, method: Method) -> Method:
     """At most a third of the settings that can be tried. With several objectives, just one."""
     if draft.entry.recipe == "none" or "ensemble" in _given(planner, draft) or method.metrics[1:]:
         return method
@@ -52,7 +52,7 @@ def with_ensemble(planner: Planner, draft: Draft, method: Method) -> Method:
     return replace(method, ensemble=min(max(third, 1), _MOST_MEMBERS))
 
 
-def _given(planner: Planner, draft: Draft) -> set[str]:
+def _given(planner: Planning, draft: Draft) -> set[str]:
     return planner.file.study.model_fields_set | set(draft.origins)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from optiresp.search import Space
-from optiresp.search.space_check import check_choices, refuse_bare_pairs
+from optiresp.search._spaces.space_check import check_choices, refuse_bare_pairs
 from optiresp.study.file.loading import StudyFile
 from optiresp.study.method import Method
 from optiresp.study.plan.expansion import Draft

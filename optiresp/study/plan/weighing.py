@@ -5,9 +5,9 @@ from typing import Any
 
 from optiresp.search.optimisers import get_optimiser
 from optiresp.study.method import Method, settings_of
+from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
 from optiresp.study.plan.families import band_families, column_families
-from optiresp.study.plan.planner import Planner
 from optiresp.study.plan.spaces import with_search
 
 _WEIGHT = {"type": "float", "low": 0.25, "high": 4.0, "log": True}
@@ -18,7 +18,7 @@ _OF_ALL = {
 _SWITCH = {"type": "int", "low": 0, "high": 1}
 
 
-def with_tuning(planner: Planner, draft: Draft, method: Method, default: dict[str, Any]) -> Method:
+def with_tuning(planner: Planning, draft: Draft, method: Method, default: dict[str, Any]) -> Method:
     """`default` is the model's own space."""
     added: dict[str, Any] = {}
     if method.weigh != "none" or method.subset:
@@ -45,7 +45,7 @@ def neutral(method: Method) -> dict[str, Any]:
     return {name: value for name, value in values.items() if name in method.space}
 
 
-def _groups(planner: Planner, draft: Draft, method: Method) -> list[str]:
+def _groups(planner: Planning, draft: Draft, method: Method) -> list[str]:
     """For each column or band, the name of the variables that it follows."""
     inputs, by_family = planner.plan.inputs[method.name], method.weigh == "families"
     if inputs.flat and any(len(features.shape) > 1 for features in inputs.sets):
@@ -65,7 +65,7 @@ def _groups(planner: Planner, draft: Draft, method: Method) -> list[str]:
 
 
 def _variables(
-    planner: Planner, draft: Draft, method: Method, default: dict[str, Any]
+    planner: Planning, draft: Draft, method: Method, default: dict[str, Any]
 ) -> dict[str, Any]:
     from optiresp.models import get_model
     from optiresp.models.weighting import ignores_weights

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from optiresp.storage import replacing
+from optiresp._support.storage import replacing
 
 FIGURE_DATA = "figure-data.json"
 # Plain data and arrays. `request` is what the study file asked for; the rest depends on the kind.

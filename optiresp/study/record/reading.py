@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from optiresp._support.spreadsheet import write_csv
 from optiresp.errors import InputError
 from optiresp.search import Choice, Int, Space
-from optiresp.spreadsheet import write_csv
-from optiresp.study.kind import kind_called
+from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.folder import JOURNAL, SETS, TEST_ON
@@ -74,7 +74,7 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
         own = {key: everything[key] for key in keys if key in everything}
         # Results are taken first, so that a finished run never lacks its last trials.
         finished = {key: run.result for key, run in own.items() if run.result is not None}
-        if not kind_called(stored.kind).keeps_every_trial:
+        if not TRAITS[stored.kind].keeps_every_trial:
             trials.append(_improvements(finished))
         elif method.optimiser:
             trials.append(_trials(method, own))
@@ -104,7 +104,7 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
 
 def write_record(results: Results) -> None:
     write_csv(results.trials, results.folder / "trials.csv")
-    if results.study_kind.has_data:
+    if TRAITS[results.kind].has_data:
         write_csv(results.predictions, results.folder / "predictions.csv")
 
 

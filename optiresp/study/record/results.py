@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from optiresp.study.kind import Kind, KindName, kind_called
+from optiresp.study._traits import KindName
 from optiresp.study.method import Method
 
 
@@ -87,10 +87,6 @@ class Results:
         """Every study that has scores of its own, by the name of the data that they are on."""
         own = {self.data["name"] if self.data else "": self}
         return self.sets or own | self.tested_on
-
-    @property
-    def study_kind(self) -> Kind:
-        return kind_called(self.kind)
 
     @property
     def repeats(self) -> int:

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from optiresp.evaluation.metrics import METRICS, positions, score
+from optiresp.evaluation.spread import deviation
+from optiresp.study._traits import TRAITS, KindName
 from optiresp.study.record.results import Results
 
 RUN = ["method", "repeat", "fold"]
@@ -14,7 +16,21 @@ def fold_scores(results: Results) -> pd.DataFrame:
 
     A study without data has `best_value` in place of the metrics.
     """
-    return results.study_kind.fold_scores(results)
+    if TRAITS[results.kind].has_data:
+        return scores_by(results, results.predictions, RUN)
+    return results.runs.reindex(columns=[*RUN, "best_value"]).astype({"best_value": float})
+
+
+def _means(kind: KindName, scores: pd.DataFrame) -> pd.DataFrame:
+    """The summary's numbers, by method."""
+    by_method = scores.groupby("method", observed=True)
+    if kind == "classifier":
+        return by_method[list(METRICS)].mean()
+    if kind == "objective":
+        return by_method["best_value"].agg(best_value="mean", sd=deviation, min="min", max="max")
+    errors = scores.groupby(["fold", "method"], observed=True)["best_value"].mean()
+    ranks = errors.groupby("fold").rank().groupby("method", observed=True).mean()
+    return pd.DataFrame({"mean_rank": ranks, "median_error": by_method["best_value"].median()})
 
 
 def scores_by(results: Results, predictions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
@@ -53,7 +69,7 @@ def own_summary(results: Results) -> pd.DataFrame:
     """
     scores = fold_scores(results)
     names = [method.name for method in results.methods]
-    table = results.study_kind.means(scores).reindex(names)
+    table = _means(results.kind, scores).reindex(names)
     table["runs"] = scores.groupby("method", observed=True).size().reindex(names, fill_value=0)
     if results.data:
         if results.data.get("synthetic"):

@@ -8,9 +8,11 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
+from optiresp._support.fingerprint import fingerprint
+from optiresp._support.spreadsheet import write_csv
+from optiresp._support.storage import replacing
 from optiresp.errors import InputError
-from optiresp.fingerprint import fingerprint
 from optiresp.frozen import name_of
 from optiresp.search import Outcome, Search, Trial
 from optiresp.search.checks import split_part
@@ -18,8 +20,6 @@ from optiresp.search.optimisers.grid import Grid
 from optiresp.search.outcome import evaluate
 from optiresp.search.result import signs_of
 from optiresp.search.revisions import at_revision, latest_revision
-from optiresp.spreadsheet import write_csv
-from optiresp.storage import replacing
 from optiresp.study.record.changes import differences
 from optiresp.study.record.folder import (
     JOURNAL,

@@ -13,11 +13,11 @@ from uuid import uuid4
 
 import yaml
 
-from optiresp import __version__
+from optiresp._support.storage import replacing
+from optiresp._version import __version__
 from optiresp.errors import InputError
 from optiresp.frozen import FROZEN_FILE
-from optiresp.storage import replacing
-from optiresp.study.kind import KindName
+from optiresp.study._traits import KindName
 from optiresp.study.method import Method
 from optiresp.study.record.folder import SEARCH
 

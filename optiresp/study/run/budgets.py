@@ -6,7 +6,7 @@ from pathlib import Path
 
 from optiresp.errors import InputError
 from optiresp.search import Search
-from optiresp.study.kind import kind_called
+from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.plan.searches import open_search
 from optiresp.study.record.journal import Journal, RunKey
@@ -20,7 +20,7 @@ def follow_budgets(old: StoredStudy, new: StoredStudy, journal: Journal, folder:
     """Give `new`'s methods their stages, and reopen their runs. Returns what to tell the user."""
     budgets = {method.name: method.evaluations for method in [*old.retired, *old.methods]}
     worked = {key.method for key, run in journal.runs.items() if run.has_worked}
-    keeps_trials = kind_called(new.kind).keeps_every_trial
+    keeps_trials = TRAITS[new.kind].keeps_every_trial
     # Every method is settled before the journal is touched, so that a refusal alters nothing.
     changed = {
         method.name: _with_stages(method, was, new, journal, folder)
@@ -57,7 +57,7 @@ def _with_stages(
 
     searches = [StoredSearch(partial(opened, k), run.trials) for k, run in runs.items()]
     stages: list[int] | None = [] if method.evaluations > was else None
-    if kind_called(study.kind).keeps_every_trial:
+    if TRAITS[study.kind].keeps_every_trial:
         stages = stages_after(method.stages, was, method.evaluations, searches)
     if stages is not None:
         return replace(method, stages=stages, earlier_budgets=[*method.earlier_budgets, was])

@@ -5,12 +5,12 @@ from math import log2
 
 import numpy as np
 
-from optiresp.registry import WithSources
+from optiresp._support.registry import WithSources
 from optiresp.study.fitting.scoring import score_candidate
 from optiresp.study.method import Method
 from optiresp.study.plan.protocol import Fold
 from optiresp.study.progress import duration
-from optiresp.study.run.estimate import Sampler, fits_a_run
+from optiresp.study.run._sampling import Sampler, fits_a_run
 
 _FEWEST_ROWS = 600
 _SECONDS_THAT_SHOW_A_TREND = 0.7

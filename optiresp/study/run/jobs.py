@@ -5,11 +5,12 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from optiresp._support.registry import WithSources
+from optiresp._support.seeds import derive_seed
 from optiresp.errors import OptirespError
-from optiresp.registry import WithSources
 from optiresp.search.result import Trial
-from optiresp.seeds import derive_seed
 from optiresp.study.executors import Shared, WorkerDied, Workers
+from optiresp.study.fitting.calls import call_objective
 from optiresp.study.method import Method
 from optiresp.study.progress import Progress
 from optiresp.study.record.finished import FinishedRun
@@ -112,6 +113,18 @@ class Job(ABC):
             search_seconds=tuning.seconds,
             details={"diagnostics": diagnostics} if diagnostics else {},
         )
+
+
+class ObjectiveJob(Job):
+    def __init__(self, context: Context, method: Method, key: RunKey) -> None:
+        super().__init__(context, method, key)
+        self.tuning = self._tuning(call_objective, context.shared(method))
+
+    def next_call(self) -> Call | None:
+        call = self.tuning.next_call()
+        if self.tuning.done and not self.finished:
+            self._finish(self._search_result(self.tuning, self._winners(self.tuning)[0]))
+        return call
 
 
 def result_of(future: Future[Any], key: RunKey | str) -> Any:

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from optiresp.study.executors import Workers
-from optiresp.study.kind import kind_called
 from optiresp.study.method import Method
 from optiresp.study.plan.preparation import Prepared
 from optiresp.study.progress import Progress
@@ -15,8 +14,9 @@ from optiresp.study.record.journal import ALL_ROWS, Journal, RunKey
 from optiresp.study.record.reading import results_of
 from optiresp.study.record.results import Results
 from optiresp.study.record.stored import StoredStudy
+from optiresp.study.run._benchmark_job import BenchmarkJob
 from optiresp.study.run.budgets import follow_budgets
-from optiresp.study.run.jobs import Context, Job, RunFailed, steps_of
+from optiresp.study.run.jobs import Context, Job, ObjectiveJob, RunFailed, steps_of
 from optiresp.study.run.runner import Runner
 
 if TYPE_CHECKING:
@@ -114,4 +114,14 @@ class Session:
         return Protocol(self.prepared.dataset, self.context.seed)
 
     def _open_job(self, key: RunKey) -> Job:
-        return kind_called(self.stored.kind).open_job(self, self.methods[key.method], key)
+        method, plan = self.methods[key.method], self.prepared.plan
+        if plan.kind == "benchmark":
+            return BenchmarkJob(self.context, method, key, plan.problems[key.fold])
+        if plan.kind == "objective":
+            return ObjectiveJob(self.context, method, key)
+        from optiresp.study.run.classifier_job import ClassifierJob
+
+        inputs = plan.inputs[method.name]
+        table = self.prepared.tables[inputs.key]
+        fold = self.protocol.fold(method, inputs, table, key.repeat, key.fold)
+        return ClassifierJob(self.context, key, fold, inputs.columns or inputs.bands)

@@ -5,9 +5,9 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from itertools import islice
 from typing import Any
 
+from optiresp._support.registry import WithSources
 from optiresp.errors import InputError
 from optiresp.frozen import Travelling, name_of
-from optiresp.registry import WithSources
 from optiresp.search import Outcome, Search, Trial
 from optiresp.study.executors import WorkerDied, Workers
 from optiresp.study.fitting.calls import call_at_point

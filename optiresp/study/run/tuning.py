@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.errors import InputError
 from optiresp.search.outcome import Outcome
 from optiresp.search.result import Trial

@@ -5,7 +5,7 @@ from functools import partial
 
 from optiresp.study.executors import LocalWorkers, Workers
 from optiresp.study.fitting.warming import load_libraries
-from optiresp.study.plan.planner import Plan
+from optiresp.study.plan._planning import Plan
 
 
 def begin_warming(workers: Workers) -> None:

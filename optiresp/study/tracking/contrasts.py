@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from optiresp.spreadsheet import write_csv
+from optiresp._support.spreadsheet import write_csv
 from optiresp.study.record.results import Results
 from optiresp.study.tracking.entries import as_metrics, as_params
 

@@ -9,7 +9,7 @@ from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.study.tracking.curves import Curve
 
 STUDY_KEY = "study"

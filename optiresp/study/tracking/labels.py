@@ -4,6 +4,7 @@ import re
 from dataclasses import asdict
 from typing import Any
 
+from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 from optiresp.study.tracking.entries import (
@@ -42,7 +43,7 @@ def method_name(method: Method, place: str = "") -> str:
 
 
 def fold_name(results: Results, repeat: int, fold: int) -> str:
-    if not results.study_kind.has_data and not results.problems:
+    if not TRAITS[results.kind].has_data and not results.problems:
         return f"repeat {repeat}"
     name = results.problems[fold]["name"] if results.problems else f"fold {fold}"
     return f"repeat {repeat}, {name}" if results.repeats > 1 else name
@@ -92,7 +93,7 @@ def study_tags(results: Results) -> dict[str, str]:
 
 def method_tags(results: Results, method: Method, level: str) -> dict[str, str]:
     tags = {"level": level, "method": as_text(method.name), **data_tags(results)}
-    if results.study_kind.has_data:
+    if TRAITS[results.kind].has_data:
         tags["protocol"] = f"leaky: {method.leaks}" if method.leaks else "sound"
     if level == "method":
         tags["group"] = as_text(method.group)
@@ -113,13 +114,13 @@ def budgets(methods: list[Method]) -> list[str]:
 def headline_metrics(results: Results) -> list[str]:
     """What the saved view charts first."""
     curve = [CURVE] if any(method.optimiser for method in results.methods) else []
-    return [*curve, *results.study_kind.headline]
+    return [*curve, *TRAITS[results.kind].headline]
 
 
 def curve_title(results: Results) -> str:
     aims = dict.fromkeys(method.objectives[0] for method in results.methods if method.optimiser)
     aim = ("validation " if results.data else "") + " or ".join(aims)
-    kind = results.study_kind
+    kind = TRAITS[results.kind]
     return as_text(f"Best {aim} so far, by evaluation (median over {kind.unit}s)", NAME_LENGTH)
 
 
@@ -139,7 +140,7 @@ def method_params(results: Results, method: Method) -> dict[str, str]:
         params["goal"] = ", ".join(f"{direction} {objective}" for direction, objective in goals)
         variables = list(method.space.items())[:_MOST_VARIABLES]
         params |= {f"space.{name}": spec for name, spec in variables}
-    if results.study_kind.has_data:
+    if TRAITS[results.kind].has_data:
         params |= {name: fields[name] for name in _PIPELINE if fields[name]}
         params["features"] = " + ".join(str(part["name"]) for part in method.features)
         for part in method.features:

@@ -17,7 +17,7 @@ from typing import Any
 from mlflow.entities import Dataset, DatasetInput, LoggedModelOutput, Metric, Param, RunTag
 from mlflow.exceptions import MlflowException
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.study.tracking.entries import (
     BUDGETS_TAG,
     COLOUR_TAG,

@@ -13,9 +13,9 @@ from typing import Any
 
 from filelock import FileLock
 
-from optiresp.addresses import protect, redact
+from optiresp._support.addresses import protect, redact
+from optiresp._support.storage import cache_folder, replacing
 from optiresp.errors import InputError
-from optiresp.storage import cache_folder, replacing
 from optiresp.study.tracking.relocation import relocate
 
 DEFAULT_URI = "sqlite:///mlflow.db"

@@ -12,7 +12,7 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.errors import InputError, OptirespWarning
 from optiresp.study.record.results import Results
 from optiresp.study.tracking import labels, store

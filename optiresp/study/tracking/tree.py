@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from optiresp.spreadsheet import write_csv
+from optiresp._support.spreadsheet import write_csv
+from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import RUN, fold_scores, summary
@@ -136,7 +137,7 @@ class _Tree:
         means = {name: value for name, value in self.means[method.name].items() if name != "runs"}
         if not self.results.complete:
             means.pop("mean_rank", None)  # it depends on the methods still running
-        if self.results.study_kind.has_data:
+        if TRAITS[self.results.kind].has_data:
             for name in ("accuracy", "auc"):
                 spread = pd.Series([run["scores"].get(name) for run in runs], dtype=float).std()
                 means[f"{name}_sd"] = spread
@@ -148,7 +149,7 @@ class _Tree:
         return as_metrics(means)
 
     def _times(self) -> tuple[str, ...]:
-        return _TIMES if self.results.study_kind.has_data else _TIMES[:1]
+        return _TIMES if TRAITS[self.results.kind].has_data else _TIMES[:1]
 
     def _folds_csv(self, runs: list[dict[str, Any]]) -> str:
         rows = []

@@ -11,7 +11,7 @@ from datetime import datetime
 from tempfile import TemporaryFile
 from typing import Any
 
-from optiresp.addresses import redact
+from optiresp._support.addresses import redact
 from optiresp.errors import InputError, OptirespError, OptirespWarning
 from optiresp.study.executors.tether import Tethered
 from optiresp.study.tracking import store

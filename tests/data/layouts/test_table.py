@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from optiresp._support.spreadsheet import write_csv
 from optiresp.data import load, unlabelled_table
 from optiresp.errors import InputError
-from optiresp.spreadsheet import write_csv
 from tests.data.making import labels, reasons, warned, wavs, write
 
 

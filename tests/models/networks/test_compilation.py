@@ -8,14 +8,14 @@ import numpy as np
 import psutil
 
 from optiresp.models.networks import loop, xla_options
+from optiresp.models.networks._odec import ODECClassifier
 from optiresp.models.networks.compilation import Compiled
 from optiresp.models.networks.runtime import tensorflow
-from optiresp.models.odec import ODECClassifier
 from tests.models.networks.samples import MEMBERS, blobs
 
 SCORE = """
 import sys
-from optiresp.models.odec import ODECClassifier
+from optiresp.models.networks._odec import ODECClassifier
 from tests.models.networks.samples import MEMBERS, blobs
 
 rows, labels = blobs()

@@ -20,7 +20,7 @@ from sklearn.neighbors import KNeighborsClassifier
 from optiresp import Float, InputError, Int, OptirespError, Search, SearchCV, optimise, sampler
 from optiresp.errors import OptirespWarning
 from optiresp.search import adapt
-from optiresp.search.space import Space
+from optiresp.search._spaces.space import Space
 
 # ruff: noqa: NPY002
 

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import approx_fprime, minimize
 
 from optiresp import Choice, Float, Int, Vector, optimise
-from optiresp.search.additive_process import AdditiveProcess
-from optiresp.search.gaussian_process import GaussianProcess
-from optiresp.search.quadratic import Quadratic, least_within
+from optiresp.search._auto.additive_process import AdditiveProcess
+from optiresp.search._auto.gaussian_process import GaussianProcess
+from optiresp.search._auto.quadratic import Quadratic, least_within
 from optiresp.search.revisions import at_revision
 
 

@@ -7,7 +7,7 @@ from sklearn.gaussian_process import GaussianProcessRegressor
 from sklearn.gaussian_process.kernels import Matern
 
 from optiresp import Choice, Float, Int, Vector, optimise
-from optiresp.search.gaussian_process import GaussianProcess
+from optiresp.search._auto.gaussian_process import GaussianProcess
 from optiresp.search.problems import list_problems
 from optiresp.search.problems.solving import solve
 

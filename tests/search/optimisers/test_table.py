@@ -9,7 +9,8 @@ import pytest
 import yaml
 
 from optiresp import Float, InputError, Search, Vector, sampler
-from optiresp.search import OPTIMISERS, variables
+from optiresp.search import OPTIMISERS
+from optiresp.search._spaces import variables
 from optiresp.search.optimisers import base, cma_es, get_optimiser
 from optiresp.search.optimisers.chaos import MAPS
 

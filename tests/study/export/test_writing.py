@@ -14,8 +14,8 @@ import numpy as np
 import pytest
 
 from optiresp import load_model
+from optiresp._support.pretrained import locate
 from optiresp.errors import InputError, OptirespWarning
-from optiresp.pretrained import locate
 from optiresp.study.export import fit_and_dump
 from optiresp.study.export.needs import Needs
 from optiresp.study.fitting.scoring import Training
@@ -129,8 +129,8 @@ def test_it_is_served_with_neither_optiresp_nor_the_project(run):
 @pytest.mark.parametrize(
     ("module", "extra"),
     [
-        ("optiresp.models.odec", set()),
-        ("optiresp.models.generative", {"hmmlearn"}),
+        ("optiresp.models.networks._odec", set()),
+        ("optiresp.models._classical.generative", {"hmmlearn"}),
         ("optiresp.models.images.cnn", set()),
         ("optiresp.models.images.transfer", {"tensorflow", "keras", "safetensors"}),
     ],

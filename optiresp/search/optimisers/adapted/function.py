@@ -2,7 +2,7 @@
 
 import dis
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -16,7 +16,7 @@ from optiresp.search.checks import parameters_of
 from optiresp.search.optimisers.adapted.adapter import Adapted, draw_seed, stand_in
 from optiresp.search.optimisers.adapted.objective import LostError, Objective
 from optiresp.search.optimisers.adapted.relay import Ask, OwnRandomness, relay
-from optiresp.search.optimisers.base import Algorithm, Box, Task
+from optiresp.search.optimisers.base import Box, Task
 
 _OFFERED = (
     *("low", "high", "bounds", "dimension", "box", "start"),
@@ -37,56 +37,6 @@ _MEANINGS = {name: name for name in _OFFERED} | {
 }
 _REHEARSED_ITERATIONS = (4, 12)
 _MOST_REHEARSED_CALLS = 200  # for each agent
-
-
-def adapt(function: Callable[..., Any], /, **settings: Any) -> Algorithm:
-    """A function that calls the objective itself, as an optimiser that runs wherever ours do.
-
-    Its first argument is the objective to minimise. That takes a point, or points as rows, which
-    workers can then share. Points are clipped and rounded for it. A trial that does not complete
-    gets a finite value, worse than any so far. If that argument is called `objective`, or others
-    take the bounds, it needs no `adapt`: give it, or its `file.py:name`, as the optimiser.
-
-    The function is stopped at the budget, and called again if it returns early. What it returns is
-    ignored. It may draw from `np.random` and `random`: it has seeded states of its own in them,
-    unless another of your threads draws from them meanwhile.
-
-    It is given those of these arguments that it names, also by their usual other names, such as
-    `lb`, `ub`, `dim`, `max_iter` and `pop_size`:
-
-    - `low`, `high`: (D,) arrays; `bounds`: the same as D pairs; `dimension`: D; `box`: the `Box`.
-    - `start`: (k, D) starting points. They are already evaluated, and cost nothing to ask for once.
-    - `evaluations`: the budget that is left; `population`: the number of agents.
-    - `iterations`: how many will spend that budget. To count the calls of an iteration, the
-      function is first run twice, briefly, on a stand-in for the objective.
-    - `rng`: a seeded NumPy generator; `seed`: a whole number drawn from it.
-
-    Args:
-        function: the algorithm.
-        **settings: its other arguments, and `population`.
-
-    Examples:
-        >>> from optiresp import Int, optimise
-        >>> def climb(f, low, high, rng, reach=0.1):
-        ...     best = rng.uniform(low, high)
-        ...     least = f(best)
-        ...     while True:
-        ...         point = rng.normal(best, reach * (high - low)).clip(low, high)
-        ...         if (value := f(point)) <= least:
-        ...             best, least = point, value
-        >>> wide = adapt(climb, reach=0.3)
-        >>> optimise(lambda p: abs(p["x"] - 3), {"x": Int(0, 9)}, wide, evaluations=40).best_params
-        {'x': 3}
-    """
-    from optiresp.search.optimisers.adapted import adapt_any
-
-    function, settings = unwrapped(function, settings)
-    label = getattr(function, "__name__", type(function).__name__)
-    if known := adapt_any(label, function, settings, None):
-        return known
-    if not callable(function):
-        raise InputError(f"adapt takes a function, not {function!r:.80}.")
-    return Function(label=label, source=function).with_settings(settings)
 
 
 def unwrapped(source: Any, settings: Mapping[str, Any]) -> tuple[Any, dict[str, Any]]:

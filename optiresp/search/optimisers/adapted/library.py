@@ -11,14 +11,14 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from optiresp.errors import InputError, OptirespWarning, suggest
+from optiresp.search._spaces.space import Space
+from optiresp.search._spaces.variables import Float, Vector
 from optiresp.search.checks import parameters_of
 from optiresp.search.optimisers.adapted.adapter import Adapted, describe, draw_seed, stand_in
 from optiresp.search.optimisers.adapted.draws import WatchedGenerator
 from optiresp.search.optimisers.adapted.objective import LostError, Objective
 from optiresp.search.optimisers.adapted.relay import OwnRandomness, Stop
 from optiresp.search.optimisers.base import Box, Task
-from optiresp.search.space import Space
-from optiresp.search.variables import Float, Vector
 
 _REHEARSED_ITERATIONS = 10
 _MOST_REHEARSED_CALLS = 1000

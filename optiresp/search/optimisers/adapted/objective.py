@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from optiresp.errors import OptirespError
-from optiresp.search.box import Box
+from optiresp.search._spaces.box import Box
 from optiresp.search.optimisers.adapted.relay import Ask
 
 # For a failure before any trial has worked. Its square is still finite.

@@ -1,0 +1,3 @@
+from optiresp._legacy.kinds import ClassifierKind
+
+KIND = ClassifierKind()

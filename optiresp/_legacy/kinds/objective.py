@@ -1,0 +1,4 @@
+from optiresp._legacy.kinds import ObjectiveKind
+from optiresp.study.run.jobs import ObjectiveJob as ObjectiveJob
+
+KIND = ObjectiveKind()

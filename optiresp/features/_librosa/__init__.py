@@ -1,0 +1,1 @@
+"""Any of librosa's functions as feature sets."""

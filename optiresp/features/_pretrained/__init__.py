@@ -1,0 +1,1 @@
+"""Feature sets that read a pretrained network."""

@@ -1,0 +1,1 @@
+"""The models and steps that the optimiser `auto` is made of."""

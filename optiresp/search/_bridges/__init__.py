@@ -1,0 +1,1 @@
+"""Our optimisers inside scikit-learn and Optuna."""

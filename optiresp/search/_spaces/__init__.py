@@ -1,0 +1,1 @@
+"""Variables, the spaces that hold them, and the box that an algorithm sees."""

@@ -1,1 +1,0 @@
-"""The three kinds of study. `study/kind.py` says what each must do."""

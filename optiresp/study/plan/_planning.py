@@ -1,0 +1,42 @@
+"""A plan while it is being made: what each step of resolving a method reads and adds to."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from optiresp.data import Dataset
+from optiresp.study._traits import KindName
+from optiresp.study.file.loading import StudyFile
+from optiresp.study.method import Method
+from optiresp.study.plan.inputs import Inputs
+
+
+@dataclass
+class Plan:
+    kind: KindName
+    methods: list[Method] = field(default_factory=list)
+    inputs: dict[str, Inputs] = field(default_factory=dict)  # by method
+    problems: list[dict[str, Any]] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+
+
+class Planning:
+    def __init__(self, file: StudyFile, dataset: Dataset | None) -> None:
+        self.file = file
+        self.dataset = dataset
+        study = file.study
+        name: KindName = (
+            "objective" if study.objective else "benchmark" if study.problems else "classifier"
+        )
+        self.plan = Plan(name, notices=list(file.notices))
+        self.inputs: dict[str, Inputs] = {}  # by key, so that methods share what is looked up
+
+    def notice(self, text: str) -> None:
+        if text not in self.plan.notices:
+            self.plan.notices.append(text)
+
+
+def data_arguments(file: StudyFile) -> tuple[str, dict[str, Any]]:
+    """Of a study of several sets, the first set's."""
+    given = file.study.data
+    options = dict(given[0] if isinstance(given, list) else given or {})
+    return options.pop("path", None) or options.pop("name"), options
