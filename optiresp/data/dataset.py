@@ -18,6 +18,8 @@ class Dataset:
 
     `unread` gives the reason for each of the "columns" and "worksheets" that is not used, and
     `set_aside` the number of items that each of the options `part` and `limit` passed over.
+    `found` counts the files, items and subjects before any was left out, and `owners` gives the
+    subject of each of those items.
     """
 
     name: str
@@ -36,6 +38,8 @@ class Dataset:
     near_copies: tuple[tuple[str, ...], ...] = ()
     unread: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     set_aside: Mapping[str, int] = field(default_factory=dict)
+    found: Mapping[str, int] = field(default_factory=dict)
+    owners: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Dataset {self.name}: {len(self.items)} items of {', '.join(self.classes)}>"
@@ -93,6 +97,9 @@ def summarise(dataset: Dataset) -> dict[str, Any]:
         "subjects": len({item.subject for item in items} - {""}),
         "groups": len({item.group for item in items}),
         "classes": _counts(item.label for item in items),
+        "subjects_by_class": _counts(
+            label for label, _ in {(item.label, item.subject) for item in items if item.subject}
+        ),
         "positive": dataset.positive,
         "sounds": list(dataset.sounds),
         "columns": len(dataset.columns),
@@ -114,7 +121,39 @@ def summarise(dataset: Dataset) -> dict[str, Any]:
             for kind in ("columns", "worksheets")
         },
         "set_aside": dict(dataset.set_aside),
+        "fields": list(dict.fromkeys(name for item in items for name in item.fields)),
+        "flow": _flow(dataset),
         "warnings": list(dataset.warnings),
+    }
+
+
+def _flow(dataset: Dataset) -> dict[str, Any]:
+    """What was found, what went for each reason, and what is used.
+
+    A subject counts as left out only if none of its items is used, and then under one reason.
+    """
+    used = {item.subject for item in dataset.items} - {""}
+    counted = {"", *used}
+    steps: dict[str, Counter[str]] = defaultdict(Counter)
+    if lone := dataset.found.get("subjects_without_files", 0):
+        steps["no recording"]["subjects"] = lone
+    for name, reason in dataset.left_out:
+        step = steps[reason.partition(":")[0].partition(" (")[0]]
+        step["items"] += 1
+        step["subjects"] += (subject := dataset.owners.get(name, "")) not in counted
+        counted.add(subject)
+    if dataset.set_aside:
+        step = steps["set aside by " + " and ".join(f"'{key}'" for key in dataset.set_aside)]
+        step["items"] = sum(dataset.set_aside.values())
+        step["subjects"] = len({*dataset.owners.values()} - counted)
+    files = {clip.path for item in dataset.items for clip in item.clips.values()}
+    return {
+        "found": {key: dataset.found.get(key, 0) for key in ("files", "items", "subjects")},
+        "left_out": [
+            {"reason": reason, "items": step["items"], "subjects": step["subjects"]}
+            for reason, step in steps.items()
+        ],
+        "used": {"files": len(files), "items": len(dataset.items), "subjects": len(used)},
     }
 
 

@@ -1,7 +1,7 @@
 """Items, which are what gets one label, and the clips of audio that they are made of."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -34,6 +34,8 @@ class Item:
     `subject`, `source` and `split` are empty when unknown. Items of one `group` (a subject's
     items, and near-copies) must stay on one side of every split. A whole recording's `events`
     may teach a model where to listen; no model is given them for an item that it predicts.
+    `fields` holds the other columns of its sheets and the other fields of its file's name, as
+    text under their own headers; a gap is empty.
     """
 
     name: str
@@ -45,6 +47,7 @@ class Item:
     group: str = ""
     clips: dict[str, Clip] = field(default_factory=dict)
     events: tuple[Span, ...] = ()
+    fields: Mapping[str, str] = field(default_factory=dict)
 
 
 class LeftOut(NamedTuple):

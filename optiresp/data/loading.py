@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from optiresp.data import selection
+from optiresp.data._joining.way import Wished
 from optiresp.data.audit.findings import findings, not_classes
 from optiresp.data.audit.probes import Prober
 from optiresp.data.audit.steps import Audit
@@ -16,7 +17,7 @@ from optiresp.data.items import Item
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.named.base import NAMED_SETS, NamedSet
 from optiresp.data.options import COMMON, OptionError, dropped, settle
-from optiresp.data.recognition import find_layout, find_path
+from optiresp.data.recognition import _layout_of, find_path
 from optiresp.data.threads import Progress, quiet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
@@ -57,6 +58,13 @@ def load(
     """
     request = _Request.make(source, options, preferred or {})
     listing = request.list_items(progress or quiet)
+    owners = {item.name: item.subject for item in listing.items}
+    found = {
+        "files": request.files_found(listing),
+        "items": len(listing.items) + len(listing.left_out),
+        "subjects": len({*owners.values()} - {""}) + listing.subjects_without_files,
+        "subjects_without_files": listing.subjects_without_files,
+    }
     sounds = request.select(listing)
     audit = Audit(_named_apart(listing.items), listing.left_out, whole_test=listing.whole_test)
     table = None
@@ -96,6 +104,8 @@ def load(
         near_copies=tuple(audit.near_copies),
         unread=listing.unread,
         set_aside={option: count for option, count in request.set_aside.items() if count},
+        found=found,
+        owners=owners,
     )
 
 
@@ -129,10 +139,10 @@ class _Request:
         else:
             tree = Tree(find_path(source))
             name = (tree.file or tree.root).name
-            layout, reader = find_layout(
-                tree, options.get("layout"), given.get("columns"), given.get("worksheets")
-            )
+            layout, reader = _layout_of(tree, options.get("layout"), given, wished)
         values, notices = settle({**COMMON, **reader.options}, given, wished, name)
+        if values.get("columns") and "columns" not in given:
+            values["columns"] = Wished(values["columns"])
         request = cls(name, layout, reader, tree, values, set(wished) - set(given), notices)
         if reader.sounds:
             values["sounds"] = request._sounds_among(reader.sounds)
@@ -148,6 +158,12 @@ class _Request:
             listing.items = _named_apart(listing.items)
             self.rows = {item.name: row for row, item in enumerate(listing.items)}
         return listing
+
+    def files_found(self, listing: Listing) -> int:
+        """The recordings in the folder that was given, or else those that were listed."""
+        if self.tree and not self.tree.file and listing.table is None:
+            return len(self.tree.audio)
+        return len({clip.path for item in listing.items for clip in item.clips.values()})
 
     def select(self, listing: Listing) -> tuple[str, ...]:
         """Narrow the listing to the part, classes and sounds asked for, and return the sounds."""

@@ -15,6 +15,7 @@ from optiresp.errors import suggest
 _PLAIN_PAIRS = {"pos": "neg", "true": "false", "yes": "no", "y": "n", "+": "-", "+ve": "-ve"}
 # Whatever is set against one of these is the finding.
 _UNAFFECTED = {"negative", "healthy", "normal", "control", "controls", "healthycontrol", "benign"}
+_UNAFFECTED |= {"well", "absent"}
 
 
 def keep_sounds(listing: Listing, sounds: Sequence[str]) -> None:
@@ -44,12 +45,22 @@ def keep_part(listing: Listing, part: str) -> None:
 
 
 def keep_classes(listing: Listing, classes: Sequence[str] | Mapping[str, Sequence[str]]) -> None:
-    """Keep the listed labels, or merge them as a mapping of new class to old labels says."""
+    """Keep the listed labels, or merge them as a mapping of new class to old labels says.
+
+    `*` stands for every label that is not named.
+    """
     labels = {item.label for item in listing.items}
+    pairs: list[tuple[str, str | None]] = [(old, None) for old in classes]
     if isinstance(classes, Mapping):
-        renamed = {_find(old, labels, "classes"): new for new in classes for old in classes[new]}
-    else:
-        renamed = {label: label for label in (_find(old, labels, "classes") for old in classes)}
+        pairs = [(old, new) for new in classes for old in classes[new]]
+    named = [(_find(old, labels, "classes"), new) for old, new in pairs if old != "*"]
+    renamed = {label: new or label for label, new in named}
+    for new in (new for old, new in pairs if old == "*"):
+        rest = sorted(labels - {*renamed})
+        if new and not rest and new not in renamed.values():
+            raise OptionError(f"every label is named, so '*' leaves '{new}' empty.", "classes")
+        renamed |= {label: new or label for label in rest}
+    listing.merged = {old: new for old, new in sorted(renamed.items()) if old != new}
     rename(listing, renamed)
 
 

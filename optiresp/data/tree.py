@@ -3,7 +3,7 @@
 import os
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optiresp.data.audio import EXTENSIONS
 from optiresp.errors import InputError
@@ -36,6 +36,7 @@ class Tree:
         path = Path(os.path.abspath(path))  # noqa: PTH100 (drops ".." but keeps links' names)
         self.file = None if path.is_dir() else path
         self.root = path if self.file is None else path.parent
+        self._surveys: dict[str, list[Any]] = {}  # what its sheets were found to be
 
     @cached_property
     def files(self) -> list[File]:

@@ -173,7 +173,7 @@ class Audit:
 def _with(item: Item, group: str, clips: dict[str, Clip]) -> Item:
     # Several times faster than dataclasses.replace, which shows on 27,000 items.
     known = (item.name, item.label, item.subject, item.source, item.split, item.recording)
-    return Item(*known, group, clips, item.events)
+    return Item(*known, group, clips, item.events, item.fields)
 
 
 def _digested(clip: Clip, digest: str | AudioError) -> Clip:

@@ -16,6 +16,7 @@ LAYOUTS = Registry(
         "virufy": "optiresp.data.layouts.virufy:LAYOUT",
         "audacity": "optiresp.data.layouts.audacity:LAYOUT",
         "manifest": "optiresp.data.layouts.manifest:LAYOUT",
+        "recordings": "optiresp.data.layouts.manifest:_RECORDINGS",
         "table": "optiresp.data.layouts.table:LAYOUT",
         "folders": "optiresp.data.layouts.folders:LAYOUT",
     },

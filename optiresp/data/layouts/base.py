@@ -30,6 +30,9 @@ class Listing:
         table, columns: for ready features, a row of numbers for each item, and their names.
         unread: for "columns" and "worksheets", the reason that each one of them is not used.
         whole_test: the test set is a benchmark's, so copies stay in it, and leave training.
+        sheets: for each sheet that was read, its "use", and the use of each of its "columns".
+        subjects_from: the column or the rule that gave the subjects, for the audit.
+        subjects_without_files: how many subjects a sheet lists that have no recording.
 
     Examples:
         >>> listing = Listing(positive="ill")
@@ -47,6 +50,10 @@ class Listing:
     columns: tuple[str, ...] = ()
     unread: dict[str, dict[str, str]] = field(default_factory=dict)
     whole_test: bool = False
+    sheets: dict[str, dict[str, Any]] = field(default_factory=dict)
+    subjects_from: str = ""
+    subjects_without_files: int = 0
+    merged: dict[str, str] = field(default_factory=dict, init=False)  # by the option `classes`
 
     def add(self, file: File, sound: str, label: str, **known: str) -> None:
         """Add a whole recording. `known` may hold its subject, source and split."""

@@ -5,7 +5,7 @@ import re
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.options import SUBJECT
 from optiresp.data.sheets.columns import SPLITS
-from optiresp.data.tree import Tree
+from optiresp.data.tree import File, Tree
 
 # Fewer subfolders than this are more likely sounds or devices than people.
 _FEWEST_SUBJECTS = 6
@@ -35,13 +35,16 @@ def read(tree: Tree, *, subject: str | re.Pattern[str] | None) -> Listing:
             listing.leave_out(file.name, "no label: it is in no class's folder")
             continue
         label = " ".join(own[0].split())
-        splits = [SPLITS[name.lower()] for name in file.folders if name.lower() in SPLITS]
         person = own[1] if subject == "folder" and len(own) > 1 else ""
         if isinstance(subject, re.Pattern) and (found := subject.search(file.stem)):
             person = found[1] or ""
         label = labels.setdefault(label.casefold(), label)
-        listing.add(file, UNKNOWN_SOUND, label, subject=person, split=splits[0] if splits else "")
+        listing.add(file, UNKNOWN_SOUND, label, subject=person, split=_split_of(file))
     return listing
+
+
+def _split_of(file: File) -> str:
+    return next((SPLITS[name.lower()] for name in file.folders if name.lower() in SPLITS), "")
 
 
 LAYOUT = Layout(

@@ -6,10 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from optiresp.data._joining.choice import chosen_sheets
+from optiresp.data._joining.gathering import gather
+from optiresp.data._joining.tables import Joined
+from optiresp.data._joining.way import OPTIONS, Way
 from optiresp.data.audio import AudioError
 from optiresp.data.items import Clip, Item, excerpt_name, join_sounds
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
-from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
+from optiresp.data.layouts.sheet_choice import doubt, kind_of
 from optiresp.data.options import COMMON
 from optiresp.data.sheets import columns as shared
 from optiresp.data.sheets.cells import is_blank, word
@@ -35,10 +39,31 @@ def read(
     worksheets: Sequence[str] | None = None,
     subject: str | re.Pattern[str] | None = None,
     classes: Any = None,
+    names: Sequence[str] | None = None,
+    sheet: Sequence[str] | None = None,
 ) -> Listing:
-    path = choose_sheet(tree, "manifest")
-    sheet = shared.open_sheet(path, ("file", "label"), columns, encoding, worksheets)
-    listing = Listing(warnings=doubt(sheet, "manifest"), unread={"worksheets": sheet.unread})
+    listing, way = Listing(), Way(columns, names, sheet, subject, encoding, worksheets)
+    table = gather(tree, way, listing, manifest=True)
+    return _labelled(table, listing, decimal, subject, classes, sounds)
+
+
+def _read_recordings(tree: Tree, **values: Any) -> Listing:
+    table = gather(tree, Way.of(values), listing := Listing())
+    return _labelled(
+        table, listing, *(values[key] for key in ("decimal", "subject", "classes", "sounds"))
+    )
+
+
+def _labelled(
+    sheet: Joined,
+    listing: Listing,
+    decimal: str | None,
+    subject: str | re.Pattern[str] | None,
+    classes: Any,
+    sounds: Sequence[str] | None,
+) -> Listing:
+    listing.unread["worksheets"] = sheet.unread
+    listing.warnings += doubt(sheet, "manifest") if sheet.origins[0] else []
     items, notices = shared.settle_labels([*list_rows(sheet, listing, decimal, subject)], classes)
     listing.warnings += notices
     for item in items:
@@ -70,7 +95,10 @@ def list_rows(
     subject: str | re.Pattern[str] | None = None,
 ) -> Iterator[Item]:
     """An item for each row whose file is found. The other rows, and notices, go to `listing`."""
-    locator, describer = Locator(sheet.path), shared.Describer(sheet, subject)
+    locator = getattr(sheet, "locator", None) or Locator(sheet.path)
+    locator.expect(cells[sheet.places["file"]].strip() for _, cells in sheet.rows())
+    describer = shared.Describer(sheet, subject)
+    others = describer.other_columns()
     timed = [role for role in ("start", "end") if role in sheet.places]
     numerals = Numerals(sheet, [sheet.places[role] for role in timed], decimal)
     for line, cells in sheet.rows():
@@ -91,8 +119,14 @@ def list_rows(
             continue
         clips = {word(record.get("sound", "")) or UNKNOWN_SOUND: Clip(path, "", start, end)}
         name = excerpt_name(recording, start, end)
-        yield describer.item(line, record, name, recording=recording, clips=clips)
+        fields = describer.fields(cells, others)
+        yield describer.item(line, record, name, recording=recording, clips=clips, fields=fields)
     listing.warnings += describer.notices()
+    for cell, name in [*locator.by_name_alone.items()][:1]:
+        listing.warnings.append(
+            f"{len(locator.by_name_alone):,} files are found by their names alone, since their "
+            f"folders are not here: '{cell}' is taken as '{name}'."
+        )
 
 
 def _seconds(sheet: Sheet, line: int, role: str, cell: str, number: float) -> float | None:
@@ -110,5 +144,11 @@ LAYOUT = Layout(
     summary="A CSV, TSV or xlsx with file, label and perhaps subject, split, source, start, end",
     recognise=recognise,
     read=read,
-    options={**shared.OPTIONS, "sounds": COMMON["sounds"]},
+    options={**shared.OPTIONS, **OPTIONS, "sounds": COMMON["sounds"]},
+)
+_RECORDINGS = Layout(
+    summary="Recordings labelled by their names, or by a sheet with a row for each subject",
+    recognise=lambda tree: not tree.file and bool(chosen_sheets(tree, Way())),
+    read=_read_recordings,
+    options=LAYOUT.options,
 )

@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from optiresp.data.audio import EXTENSIONS
+from optiresp.data.sheets.cells import listed
 from optiresp.data.sheets.columns import HEADERS, open_sheet
 from optiresp.data.sheets.delimited import COMPRESSIONS
+from optiresp.data.sheets.identifiers import _is_measure
 from optiresp.data.sheets.locating import Locator
 from optiresp.data.sheets.numerals import is_number
 from optiresp.data.sheets.reading import SUFFIXES, NoHeader, Sheet, is_sheet
@@ -25,7 +27,11 @@ class _Signs(NamedTuple):
     names_audio: bool
     finds_audio: bool
     numeric: int
-    fractional: int
+    fractions: list[str]  # the headers
+
+    @property
+    def fractional(self) -> int:
+        return len(self.fractions)
 
 
 def kind_of(
@@ -53,10 +59,11 @@ def choose_sheet(tree: Tree, kind: str) -> Path:
 def doubt(sheet: Sheet, kind: str) -> list[str]:
     """A notice, if the sheet could well have been meant as the other kind."""
     signs = _signs(sheet)
-    if kind == "manifest" and signs.fractional:
+    if kind == "manifest" and (unknown := [n for n in signs.fractions if not _is_measure(n)]):
         return [
-            f"'{sheet.path.name}' is read as a manifest, and its columns of numbers are not used. "
-            "If they are the features, set the option 'layout: table'."
+            f"Columns of numbers stay with each recording, and are not its features: "
+            f"{listed(unknown)}. Only if they were computed from the audio, and are to take its "
+            "place, set the option 'layout: table'."
         ]
     if kind == "table" and signs.names_audio and signs.numeric < _FEWEST_FEATURES:
         return [
@@ -91,10 +98,14 @@ def _kind(
             sheet = open_sheet(path, ["label"], columns, None, worksheets)
         except NoHeader:
             return "table" if named else None
+    return _kind_of_sheet(sheet, named=named)
+
+
+def _kind_of_sheet(sheet: Sheet, *, named: bool) -> str | None:
     if not named and "label" not in sheet.places:
         return None
     if "file" not in sheet.places:
-        if _signs(sheet).numeric:
+        if _signs(sheet).numeric or (named and "label" not in sheet.places):
             return "table"
         return None if not named else "manifest" if any(sheet.rows()) else "table"
     signs = _signs(sheet)
@@ -106,18 +117,20 @@ def _kind(
 
 def _signs(sheet: Sheet) -> _Signs:
     rows = [cells for _, cells in islice(sheet.rows(), 20)]
-    numeric = fractional = 0
-    for place, header in enumerate(sheet.header):
+    numeric, fractions = 0, []
+    for place, header in enumerate(sheet.header[: getattr(sheet, "own_width", None)]):
+        if len(fractions) > 2 * _FEWEST_FEATURES:
+            break
         if header.strip() and place not in sheet.places.values():
             numbers = [cells[place] for cells in rows if is_number(cells[place])]
             numeric += 2 * len(numbers) > len(rows)
-            fractional += any("." in number or "," in number for number in numbers)
+            fractions += [header.strip()] * any("." in each or "," in each for each in numbers)
     names = [sheet.named(cells).get("file", "") for cells in rows]
     audio = any(Path(name.partition("@")[0]).suffix.lower() in EXTENSIONS for name in names)
-    locator = Locator(sheet.path)
+    locator = getattr(sheet, "locator", None) or Locator(sheet.path)
     # Looking for the files may mean listing a large folder, so that is done only if it matters.
     found = numeric > 0 and any(_is_there(locator, name) for name in names if name)
-    return _Signs(audio, found, numeric, fractional)
+    return _Signs(audio, found, numeric, fractions)
 
 
 def _is_there(locator: Locator, name: str) -> bool:

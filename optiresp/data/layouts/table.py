@@ -4,10 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
+from optiresp.data._joining.gathering import open_alone, widened
+from optiresp.data._joining.tables import Joined
+from optiresp.data._joining.way import OPTIONS, Way
 from optiresp.data.items import Item
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
@@ -39,21 +43,34 @@ def read(
     worksheets: Sequence[str] | None = None,
     subject: str | re.Pattern[str] | None = None,
     classes: Any = None,
+    names: Sequence[str] | None = None,
+    sheet: Sequence[str] | None = None,
 ) -> Listing:
     path = choose_sheet(tree, "table")
-    sheet = shared.open_sheet(path, ["label"], columns, encoding, worksheets)
-    listing = Listing(warnings=doubt(sheet, "table"), unread={"worksheets": sheet.unread})
-    features = FeatureColumns(sheet, ignore or (), keep or ())
+    way = Way(columns, names, sheet, subject, encoding, worksheets)
+    own = open_alone(path, way, "label")
+    listing = Listing(warnings=doubt(own, "table"), unread={"worksheets": own.unread})
+    base = Joined.of(own, path.relative_to(tree.root).as_posix(), "a table of features")
+    whole = widened(base, Tree(path), way, listing)
+    features = FeatureColumns(whole, ignore or (), keep or ())
     describer = shared.Describer(features.sheet, subject)
-    items, table = _labelled_rows(
-        describer, Numerals(sheet, features.places, decimal), classes, listing
+    items, table, lines = _labelled_rows(
+        describer, Numerals(whole, features.places, decimal), classes, listing
     )
     if not items:
         return listing
-    wants_people = subject is None and "subject" not in sheet.places
+    wants_people = subject is None and "subject" not in whole.places
     table, people = features.choose(table, [item.label for item in items], wants_people)
     if people:
         items = [replace(item, subject=who) for item, who in zip(items, people, strict=True)]
+    used = set(features.places)
+    if others := {at: name for at, name in describer.other_columns().items() if at not in used}:
+        fields = {
+            line: describer.fields(cells, others) for line, cells in whole.rows() if line in lines
+        }
+        items = [
+            replace(item, fields=fields[line]) for item, line in zip(items, lines, strict=True)
+        ]
     listing.columns, listing.unread["columns"] = features.names, features.unread
     listing.warnings += features.notices()
     gaps = ~np.isfinite(table)
@@ -76,14 +93,15 @@ def read(
 
 def _labelled_rows(
     describer: shared.Describer, numerals: Numerals, classes: Any, listing: Listing
-) -> tuple[list[Item], np.ndarray]:
-    """The rows that are items, and their numbers. The other rows, and notices, go to `listing`."""
-    items, rows, captions = [], [], []
+) -> tuple[list[Item], np.ndarray, dict[int, int]]:
+    """The rows that are items, their numbers, and their lines. The rest goes to `listing`."""
+    items, rows, captions, lines = [], [], [], []
     for number, (line, cells) in enumerate(describer.sheet.rows(), 1):
         record = describer.record(cells)
         name = row_name(record, number)
         items.append(describer.item(line, record, name, recording=_EXCERPT.sub("", name)))
         rows.append(numerals.row(line, cells) if numerals.places else np.empty(0))
+        lines.append(line)
         captions.append(_captions(describer.sheet, cells))
     summaries = find_summaries(captions, [item.label for item in items])
     for row in sorted(summaries):
@@ -96,8 +114,8 @@ def _labelled_rows(
     for item in items:
         if not item.label:
             listing.leave_out(item.name, "no label")
-    table = np.array([rows[row] for row, item in zip(others, items, strict=True) if item.label])
-    return [item for item in items if item.label], table
+    kept = {lines[row]: row for row, item in zip(others, items, strict=True) if item.label}
+    return [item for item in items if item.label], np.array([rows[r] for r in kept.values()]), kept
 
 
 def _captions(sheet: Sheet, cells: Sequence[str]) -> list[str]:
@@ -112,10 +130,10 @@ def _label_in_disguise(table: np.ndarray, listing: Listing) -> list[str]:
     _, first, codes = np.unique(labels, return_index=True, return_inverse=True)
     if not 1 < len(first) <= len(labels) / 2:
         return []
+    follows = (table == table[first][codes]).all(axis=0) & (np.ptp(table[first], axis=0) > 0)
     return [
         f"The column '{name}' is the label in another form. Set the option 'ignore: [{name}]'."
-        for name, values in zip(listing.columns, table.T, strict=True)
-        if len(set(values[first])) > 1 and (values == values[first][codes]).all()
+        for name in compress(listing.columns, follows)
     ]
 
 
@@ -127,5 +145,5 @@ LAYOUT = Layout(
     summary="A CSV, TSV or xlsx of ready numeric features, with a label column",
     recognise=recognise,
     read=read,
-    options={**shared.OPTIONS, "ignore": NAMES, "keep": NAMES},
+    options={**shared.OPTIONS, **OPTIONS, "ignore": NAMES, "keep": NAMES},
 )

@@ -101,6 +101,27 @@ class Describer:
         self.has_split = False
         self.odd_split: tuple[int, str] | None = None
 
+    def fields(self, cells: Sequence[str], places: Mapping[int, str]) -> dict[str, str]:
+        """The cells at `places`, under their headers. Of two with one header, a filled one."""
+        found: dict[str, str] = {}
+        for place, header in places.items():
+            if not found.get(header):
+                found[header] = _text(tidy(cells[place]))
+        return found
+
+    def other_columns(self) -> dict[int, str]:
+        """The header of each column that stays with an item as a field."""
+        roles = ("file", "label", "subject", "start", "end", "duration", "tied_to", "worksheet")
+        taken = {self.sheet.places.get(role) for role in roles}
+        notes = getattr(self.sheet, "notes", {})
+        keys = {header_key(self.sheet.header[at]) for at in taken if at is not None}
+        return {
+            place: tidy(header)
+            for place, header in enumerate(self.sheet.header)
+            if place not in taken and header.strip()
+            if place not in notes or header_key(header) not in (*keys, "subject")
+        }
+
     def record(self, cells: Sequence[str]) -> dict[str, str]:
         """The cell of each role, with what the subject's rule and a worksheet's name add."""
         record = self.sheet.named(cells)

@@ -40,7 +40,11 @@ class FeatureColumns:
         self.doubts: dict[str, list[str]] = defaultdict(list)
         self.subjects_from = ""
         for place, header in enumerate(self.headers):
-            if place in roles.values():
+            # What `names` and `sheet` add is a feature only if the user asks for it.
+            added = (
+                place >= getattr(sheet, "own_width", len(self.headers)) and place not in self.kept
+            )
+            if place in roles.values() or added or place in getattr(sheet, "notes", ()):
                 continue
             if place in ignored:
                 self.reasons[place] = _IGNORED

@@ -73,6 +73,12 @@ def judge(
     return Verdict()
 
 
+def _is_measure(header: str) -> bool:
+    """Whether a header is that of a person's or a recording's measurement, such as a weight."""
+    words = re.findall(r"[^\W\d_]+", header.casefold())
+    return bool(_UNIT.search(header) or _MEASURES.intersection(words))
+
+
 def _signs(values: np.ndarray, labels: np.ndarray) -> _Signs:
     kinds, first, codes, sizes = np.unique(
         values, return_index=True, return_inverse=True, return_counts=True

@@ -3,7 +3,7 @@
 import os
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
@@ -13,32 +13,78 @@ from optiresp.data.sheets.cells import spelling
 from optiresp.data.tree import File, Tree
 
 _DEEPEST = 64  # folders of a path that are compared
+_ABOUT = re.compile(r"meta(data)?|labels?|annotations?|csvs?|sheets?|manifests?", re.IGNORECASE)
 
 
 class Locator:
-    """Paths are relative to the manifest's folder, or absolute."""
+    """Paths are relative to the manifest's folder, or absolute.
 
-    def __init__(self, manifest: Path) -> None:
-        self.tree = Tree(manifest)
+    `wider` looks through the folder that the user gave, if the manifest lies deeper in it.
+    """
+
+    def __init__(self, manifest: Path, wider: "Locator | None" = None) -> None:
+        self.tree, self.wider = Tree(manifest), wider
+        if wider and wider.tree.root == self.tree.root:
+            self.tree, self.wider = wider.tree, None
+        self.by_name_alone: dict[str, str] = {}  # the cells whose folders were passed over
+        self._repeated: set[str] = set()
+
+    @classmethod
+    def within(cls, tree: Tree) -> "Locator":
+        locator = cls(tree.root)
+        locator.tree = tree
+        return locator
+
+    def expect(self, cells: Iterable[str]) -> None:
+        """A name that the manifest has in two folders is never found by the name alone."""
+        names = Counter(path.rpartition("/")[2] for path in {_folded(written(c)) for c in cells})
+        self._repeated = {name for name, count in names.items() if count > 1}
 
     def find(self, cell: str) -> tuple[str, Path]:
         """The file's name for reports, and its path.
 
         Failing the path as written, one audio file under the folder may match it in all but
         letter case, extension, leading folders, or the leading zeros that a spreadsheet drops.
+        A path whose folder is nowhere here may be matched by its last part.
         """
         name = written(cell)
-        path = self.tree.root / os.path.expanduser(name)  # noqa: PTH111 (Path's may raise)
-        if os.path.isfile(path):  # noqa: PTH113 (Path's raises on a name that is too long)
-            return name, path
-        matches = self._exact.matches(_folded(name)) or self._unpadded.matches(
-            _without_zeros(_folded(name))
-        )
+        for place in self._places():
+            path = place.tree.root / os.path.expanduser(name)  # noqa: PTH111 (Path's may raise)
+            if os.path.isfile(path):  # noqa: PTH113 (Path's raises on a name that is too long)
+                return name, path
+            if found := place._only(_folded(name)):
+                return found
+        *folders, last = _folded(name).split("/")
+        for place in self._places() if folders and last not in self._repeated else ():
+            if folders[-1] not in place._folders and (found := place._only(last)):
+                self.by_name_alone[name] = found[0]
+                return found
+        raise AudioError("missing file")
+
+    def _places(self) -> Iterator["Locator"]:
+        yield self
+        if self.wider:
+            yield self.wider
+        elif self._beside:
+            yield self._beside
+
+    @cached_property
+    def _beside(self) -> "Locator | None":
+        """The folder above, for a manifest in `meta/` beside `audio/`."""
+        above = self.tree.root.parent
+        if self.tree.file and _ABOUT.fullmatch(self.tree.root.name) and not self.tree.audio:
+            return Locator(above)
+        return None
+
+    def _only(self, name: str) -> tuple[str, Path] | None:
+        matches = self._exact.matches(name) or self._unpadded.matches(_without_zeros(name))
         if len(matches) > 1:
             raise AudioError(f"ambiguous name: it could be {matches[0].name} or {matches[1].name}")
-        if not matches:
-            raise AudioError("missing file")
-        return matches[0].name, matches[0].path
+        return (matches[0].name, matches[0].path) if matches else None
+
+    @cached_property
+    def _folders(self) -> set[str]:
+        return {_folded(folder) for file in self.tree.audio for folder in file.folders}
 
     @cached_property
     def _exact(self) -> "_Index":

@@ -1,0 +1,1 @@
+"""One table from all that describes the recordings: manifests, files' names, subjects' sheets."""
