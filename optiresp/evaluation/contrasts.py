@@ -7,7 +7,7 @@ the whole family, so that the chance of any false `better` or `worse` is at most
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import nan
+from math import inf, nan
 from typing import Literal, Protocol
 
 import numpy as np
@@ -30,6 +30,8 @@ class Estimate:
     p: float = nan  # two-sided, and not yet corrected
     error: float = nan  # the standard error behind `p`
     freedom: float = nan  # its degrees of freedom
+    widest: float = inf  # that a difference can be
+    leaning: int = 0  # the side that the test points to, if it is not a test of `difference`
 
     @classmethod
     def by_t(cls, difference: float, error: float, freedom: float) -> "Estimate":
@@ -41,7 +43,7 @@ class Estimate:
     def reversed(self) -> "Estimate":
         """The reference's score less the method's."""
         gap, low, high = (0.0 - end for end in (self.difference, self.high, self.low))  # never -0
-        return replace(self, difference=gap, low=low, high=high)
+        return replace(self, difference=gap, low=low, high=high, leaning=-self.leaning)
 
     def no_surer_than(self, other: "Estimate") -> "Estimate":
         """The wider interval and the larger p-value of two estimates of one difference."""
@@ -63,7 +65,7 @@ class Contrast:
     p: float  # corrected for the family by Holm's method
     verdict: Verdict
     error: float  # the standard error
-    detectable: float  # the smallest true gap that would be found with a chance of POWER
+    detectable: float  # the smallest true gap that would be found with a chance of POWER; or NaN
 
 
 def judge(
@@ -84,12 +86,15 @@ def judge(
     for method, against in pairs:
         ends = (min(method, against), max(method, against))
         found = tests[ends].reversed() if method > against else tests[ends]
-        gap, low, high, p = found.difference, found.low, found.high, corrected[ends]
+        gap, p = found.difference, corrected[ends]
+        low, high = np.clip([found.low, found.high], -found.widest, found.widest).tolist()
+        side = found.leaning or gap * (low >= 0 or high <= 0)
         verdict: Verdict = "undecided"
         if -margin <= low and high <= margin:
             verdict = "equivalent"
-        elif p <= LEVEL and (low >= 0 or high <= 0) and gap:
-            verdict = "better" if (gap > 0) == higher_is_better else "worse"
+        elif p <= LEVEL and side:
+            verdict = "better" if (side > 0) == higher_is_better else "worse"
         reach = special.stdtrit(found.freedom, [1 - LEVEL / 2 / len(tests), POWER]).sum()
-        contrasts.append(Contrast(gap, low, high, p, verdict, found.error, reach * found.error))
+        detectable = reach * found.error if reach * found.error <= found.widest else nan
+        contrasts.append(Contrast(gap, low, high, p, verdict, found.error, detectable))
     return contrasts

@@ -130,6 +130,22 @@ class HeldOut:
         both = _freedom_of(float(parts @ critical / parts.sum()))
         return Estimate.by_t(gap, sqrt(parts.sum()), both).no_surer_than(floor)
 
+    def of_mean(self, method: int) -> tuple[float, float]:
+        """The variance of one method's mean score, and the t at which to take its interval."""
+        sampling = float((self._influence[:, method] ** 2).sum())
+        variance, luck = sampling * (1 + self._echo(method, method)), 0.0
+        runs = list(self._methods[method].values())
+        if len(runs) > 1:
+            each = np.mean([(run.within_classes**2).sum() for run in runs])
+            common = (self._summed(self.keys, "within_classes")[:, method] ** 2).sum()
+            explained = (each - common) * len(runs) / (len(runs) - 1)
+            luck = max(np.var([run.score for run in runs], ddof=1) - explained, 0) / len(runs)
+        # Satterthwaite's. Luck that two runs show is mostly chance, and its one degree of freedom
+        # would swamp what hundreds of subjects say, so it counts as that of five runs.
+        doubt = variance**2 / max(self.subjects - 1, 1) + luck**2 / max(len(runs) - 1, 4)
+        freedom = (variance + luck) ** 2 / doubt if doubt else max(self.subjects - 1, 1)
+        return float(variance + luck), float(special.stdtrit(freedom, 1 - LEVEL / 2))
+
     def _echo(self, method: int, against: int) -> float:
         """The share of the subjects' variance that counts twice, from 0 to 1.
 

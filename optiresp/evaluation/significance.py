@@ -17,6 +17,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from optiresp.evaluation._ranks import rank_sum, signed_rank
+
 LEVEL = 0.05
 _MOST_RUNS = 1000
 
@@ -117,12 +119,9 @@ def compare_pairs(scores: ArrayLike, design: Design) -> Pairs:
     elif design.unit == "fold":
         p, effect = corrected_t(gaps, design), _divide(gaps.mean(axis=0), _deviation(gaps, design))
     elif design.unit == "run":
-        method = "exact" if len(values) <= 20 else "asymptotic"
-        wins, p = stats.mannwhitneyu(one, other, method=method)
-        p = np.where(wins == len(values) ** 2 / 2, 1.0, p)  # SciPy 1.18 gives NaN if all are tied
-        effect = 2 * wins / len(values) ** 2 - 1  # Cliff's delta
+        p, effect = np.array([rank_sum(*pair) for pair in zip(one.T, other.T, strict=True)]).T
     else:
-        p, effect = np.array([_signed_rank(gap) for gap in gaps.T]).T
+        p, effect = np.array([(test.p, test.r) for test in map(signed_rank, gaps.T)]).T
     return Pairs(first, second, gaps.mean(axis=0), effect, p, holm(p))
 
 
@@ -166,13 +165,3 @@ def _deviation(values: np.ndarray, design: Design) -> np.ndarray:
 def _divide(above: np.ndarray, below: np.ndarray) -> np.ndarray:
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.where(above == 0, 0.0, above / below)
-
-
-def _signed_rank(gaps: np.ndarray) -> tuple[float, float]:
-    """Wilcoxon's p-value and the rank-biserial correlation."""
-    gaps = gaps[gaps != 0]
-    if not len(gaps):
-        return 1.0, 0.0
-    ranks = stats.rankdata(np.abs(gaps))
-    p = stats.wilcoxon(gaps, method="exact" if len(gaps) <= 50 else "asymptotic").pvalue
-    return float(p), float(ranks @ np.sign(gaps) / ranks.sum())

@@ -22,6 +22,7 @@ from optiresp.report.analysis.measures import Measure, listed, measure
 from optiresp.report.table import Number, Table
 from optiresp.report.tables import scores as score_tables
 from optiresp.report.tables import searches as search_tables
+from optiresp.report.tables._importance import importance_table
 from optiresp.report.tables.benchmarks import benchmark_tables
 from optiresp.report.tables.comparisons import pairs_table, ranks_table
 from optiresp.report.tables.contrasts import axis_contrast_table, contrasts_table
@@ -159,6 +160,11 @@ class Contents:
         searched = self.evidence.searched
         return searched(self.candidates) or searched(self.results.methods)
 
+    @property
+    def explained(self) -> list[Method]:
+        """Those whose searches are looked into. A leaky one only if there is nothing else."""
+        return self.few([method for method in self.tuned if not method.leaks] or self.tuned)
+
     @cached_property
     def with_fronts(self) -> list[Method]:
         several = [m for m in self.evidence.searched(self.results.methods) if len(m.directions) > 1]
@@ -199,6 +205,8 @@ class Contents:
         yield from self._comparison_tables(details)
         if self.with_fronts:
             yield search_tables.pareto_table(evidence, self.with_fronts)
+        if details:
+            yield importance_table(evidence, self.explained)
         if not evidence.classifier:
             yield search_tables.best_settings_table(evidence, methods)
             return

@@ -78,6 +78,14 @@ class JoinedContents(Contents):
         evidence = {name: part.evidence for name, part in self.parts.items()}
         note = "Each set has a whole report of its own, in its folder under sets/."
         yield sets_table(evidence, shown, "sets", "Held-out scores on each data set", note)
+        elsewhere = {
+            f"{name} to {other}": tested.evidence
+            for name, part in self.parts.items()
+            for other, tested in part.tested_on.items()
+        }
+        if elsewhere:
+            note = "A to B: tuned and fitted on all of A, and scored on B."
+            yield sets_table(elsewhere, shown, "test-on", "Scores on other data", note)
         if self.contrasts:
             yield verdicts_table(self.by_set[shown.name], self.contrasts[0])
         yield from self._comparison_tables(details)

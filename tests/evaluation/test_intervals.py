@@ -28,3 +28,17 @@ def test_intervals_cover_the_truth_with_many_recordings_a_subject():
         found = scored(subjects, labels, norm.cdf(signal))
         covered.append([found[name].low <= truth[name] <= found[name].high for name in truth])
     assert all(0.92 <= share <= 0.985 for share in np.mean(covered, axis=0))
+
+
+@pytest.mark.parametrize("name", ["precision", "fdr"])
+def test_a_perfect_rate_is_as_sure_as_its_denominator(name):
+    labels = np.arange(100) % 2
+    found = scored(range(100), labels, np.isin(np.arange(100), [1, 3]) * 1.0)[name]
+    expected = binomtest(2 * (name == "precision"), 2).proportion_ci(method="wilson")
+    assert found[1:] == pytest.approx(expected, abs=0.01)
+
+
+def test_a_perfect_rate_of_two_cases_widens_a_mean_of_rates():
+    labels = (np.arange(202) < 2) * 1
+    found = scored(range(202), labels, (np.arange(202) < 22) * 1.0)["balanced_accuracy"]
+    assert found.value == pytest.approx(0.95) and found.low < 0.7

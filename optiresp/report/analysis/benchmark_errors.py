@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy.stats import mannwhitneyu
 
+from optiresp.evaluation._ranks import rank_sum
 from optiresp.evaluation.significance import LEVEL
 from optiresp.study.record.results import Results
 
@@ -127,5 +127,5 @@ class Errors:
 def _tested_sign(first: np.ndarray, second: np.ndarray) -> int:
     """1 if the first errors are shown to be the greater, -1 if the second, or else 0."""
     first, second = first[np.isfinite(first)], second[np.isfinite(second)]
-    greater, p = mannwhitneyu(first, second)
-    return int(np.sign(greater - len(first) * len(second) / 2)) if p <= LEVEL else 0
+    test = rank_sum(first, second)
+    return int(np.sign(test.delta)) if test.p <= LEVEL else 0

@@ -3,20 +3,24 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import combinations
-from math import comb
+from math import comb, sqrt
 
 import numpy as np
 from scipy.stats import rankdata
 
 from optiresp.evaluation import significance
+from optiresp.evaluation._ranks import signed_rank
+from optiresp.evaluation._wilson import cases_behind, wilson
 from optiresp.evaluation.contrasts import POWER, Contrast, Differences, Estimate, Pair, judge
 from optiresp.evaluation.held_out import HeldOut
 from optiresp.evaluation.metrics import METRICS
 from optiresp.evaluation.samples import across_sets, independent_runs, paired_runs
 from optiresp.evaluation.significance import LEVEL, Design, Pairs
+from optiresp.evaluation.spread import deviation
 from optiresp.report.analysis.differences import (
+    _limits_of,
     basis_of,
     margin_of,
     runs_of,
@@ -31,6 +35,7 @@ from optiresp.study.method import Method
 
 CONFIDENCE = f"{1 - LEVEL:.0%}"
 AT_LEVEL = f"at the {LEVEL:.0%} level"
+_FEWEST_TO_AGREE = 6  # fewer runs that all give one value may do so by luck
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,8 @@ class Comparison:
     margin: float = 0.0
     ahead: tuple[str, ...] = ()  # the methods that are shown to beat the baseline
     of_sets: bool = False  # its problems are data sets
+    limits: tuple[float, float] = (-np.inf, np.inf)  # of the measure
+    interval_of: Callable[[Method], tuple[float, float]] | None = None  # from held-out subjects
 
     @property
     def unit(self) -> str:
@@ -98,13 +105,13 @@ class Comparison:
         return np.array([method.name in self.ahead for method in self.methods])
 
     def intervals(self) -> np.ndarray:
-        """The low and high ends for each method's mean, kept within what a metric can be."""
+        """The low and high ends for each method's mean, kept within what the measure can be."""
+        if self.interval_of:
+            return np.array(list(map(self.interval_of, self.methods))).T
         margin = significance.margin(self.scores, self.design)
-        ends = np.array([self.means - margin, self.means + margin])
-        if self.measure.name not in METRICS:
-            return ends
-        name = self.measure.name
-        return ends.clip(-1 if name == "mcc" else 0, np.inf if name in ("log_loss", "brier") else 1)
+        if self.runs < _FEWEST_TO_AGREE:
+            margin = np.where(margin > 0, margin, np.nan)
+        return np.array([self.means - margin, self.means + margin]).clip(*self.limits)
 
 
 def compare(evidence: Evidence, methods: Sequence[Method], shown: Measure) -> Comparison | None:
@@ -145,7 +152,25 @@ def compare(evidence: Evidence, methods: Sequence[Method], shown: Measure) -> Co
     found = _ordered(Comparison(shown, paired, scores, design, baseline, left_out, planned))
     differences = basis_of(evidence, shown, paired[0]).among([m.name for m in found.methods])
     margin = margin_of(evidence.results, shown)
+    found = replace(found, limits=_limits_of(evidence, shown, paired[0]))
+    if evidence.classifier and shown.name in METRICS:
+        keys = {divmod(int(run), paired[0].folds) for run in np.flatnonzero(shared)}
+        found = replace(found, interval_of=partial(_held_out_interval, evidence, shown, keys))
     return replace(found, differences=differences, margin=margin, ahead=tuple(ahead))
+
+
+def _held_out_interval(
+    evidence: Evidence, shown: Measure, keys: set[tuple[int, int]], method: Method
+) -> tuple[float, float]:
+    """For a method's mean over the runs `keys`."""
+    runs = basis_of(evidence, shown, method).held_out[method.name]
+    own = HeldOut([{key: run for key, run in runs.items() if key in keys}])
+    rows = evidence.predictions(method)
+    subjects = evidence.subject_numbers.loc[rows.index].to_numpy()
+    labels, predicted = (rows[name].to_numpy(str) for name in ("label", "predicted"))
+    classes, span = evidence.results.classes, _limits_of(evidence, shown, method)
+    cases = cases_behind(shown.name, subjects, labels, predicted, classes, evidence.positive)
+    return wilson(float(own.means[0]), *own.of_mean(0), span, cases)
 
 
 def _ahead_of_baseline(evidence: Evidence, methods: list[Method], shown: Measure) -> list[str]:
@@ -157,10 +182,25 @@ def _ahead_of_baseline(evidence: Evidence, methods: list[Method], shown: Measure
     return [m.name for m, each in zip(methods, found, strict=True) if each.verdict == "better"]
 
 
-def on_problems(ranks: np.ndarray, *, tests: int = 0) -> Differences:
-    """`ranks` is (problems, methods). Each problem counts as a data set does."""
-    problems = [lambda m, a, row=row: Estimate(row[m] - row[a]) for row in ranks]
-    return across_sets(problems, tests=tests)
+def on_problems(
+    ranks: np.ndarray, *, tests: int = 0, errors: np.ndarray | None = None
+) -> Differences:
+    """Differences of mean rank, each with the signed-rank test of the two methods' `errors`.
+
+    Both are (problems, methods). A test of the ranks would depend on who else took part.
+    """
+    tested = ranks if errors is None else errors
+
+    def estimate(method: int, against: int) -> Estimate:
+        gaps = ranks[:, method] - ranks[:, against]
+        test = signed_rank(tested[:, method] - tested[:, against])
+        found = Estimate(float(gaps.mean()))
+        if len(gaps) > 1:  # Ranks move in steps, so problems can agree exactly by luck.
+            error = max(deviation(gaps), 0.5) / sqrt(len(gaps))
+            found = Estimate.by_t(found.difference, error, len(gaps) - 1)
+        return replace(found, p=test.p, leaning=int(np.sign(test.r)), widest=ranks.shape[1] - 1)
+
+    return estimate
 
 
 _FROM_SCORES: dict[str, Callable[[np.ndarray], Differences]] = {
@@ -182,7 +222,9 @@ def compare_on_problems(evidence: Evidence) -> Comparison | None:
         return None
     ranks = rankdata(errors.to_numpy(), axis=1)
     shown = Measure("rank", "Rank", False, style=".2f")
-    return _ordered(Comparison(shown, methods, ranks, Design("problem")))
+    found = _ordered(Comparison(shown, methods, ranks, Design("problem"), limits=(1, len(methods))))
+    in_order = errors[[method.name for method in found.methods]].to_numpy()
+    return replace(found, differences=on_problems(found.scores, errors=in_order))
 
 
 def compare_on_sets(sets: Sequence[Comparison]) -> Comparison | None:
@@ -201,7 +243,9 @@ def compare_on_sets(sets: Sequence[Comparison]) -> Comparison | None:
 
     each = [within(*both) for both in zip(sets, places, strict=True)]
     differences = across_sets(each, tests=comb(len(methods), 2))
-    return replace(found, differences=differences, margin=sets[0].margin, of_sets=True)
+    return replace(
+        found, differences=differences, margin=sets[0].margin, of_sets=True, limits=sets[0].limits
+    )
 
 
 def _ordered(comparison: Comparison) -> Comparison:
@@ -219,7 +263,7 @@ def verdict(comparison: Comparison) -> list[str]:
         low, high = comparison.intervals()[:, 0]
         interval = f" ({CONFIDENCE} interval {shown.text(low)} to {shown.text(high)})"
         mean = f"The mean {shown.words} of {names[0]} over {runs} is {shown.text(means[0])}"
-        return [mean + interval * (comparison.runs > 1) + "."]
+        return [mean + interval * bool(np.isfinite(low)) + "."]
     beaten = comparison.beats.sum(axis=1)
     if not beaten.any():
         ends = " to ".join(dict.fromkeys(shown.text(end) for end in sorted(means[[0, -1]])))
@@ -285,8 +329,8 @@ def _what_would_do(comparison: Comparison) -> list[str]:
 
 def smallest_gap(undecided: Sequence[Contrast], shown: Measure) -> list[str]:
     gaps = [found.detectable for found in undecided if np.isfinite(found.detectable)]
-    if not gaps or (shown.name in METRICS and np.median(gaps) >= 1):
-        return ["So few runs could not have found any gap."]
+    if 2 * len(gaps) <= len(undecided) or (shown.name in METRICS and np.median(gaps) >= 1):
+        return ["Undecided does not mean equal: so little evidence could not have shown any gap."]
     return [
         "Undecided does not mean equal: the smallest gap that this study could have found, "
         f"{POWER:.0%} of the time, is about {shown.gap_text(float(np.median(gaps)))}."

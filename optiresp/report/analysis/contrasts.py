@@ -98,7 +98,7 @@ def contrast_on_problems(results: Results, ranked: Comparison) -> Contrasts | No
     if not pairs:
         return None
     shown = Measure("mean_rank", "Mean rank", False, style=".2f")
-    rows = _judged(on_problems(ranked.scores, tests=_tests(pairs)), methods, pairs, shown, 0.0)
+    rows = _judged(ranked.differences or on_problems(ranked.scores), methods, pairs, shown, 0.0)
     return Contrasts("", shown, 0.0, rows, "problem", ranked.runs)
 
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from optiresp.evaluation._wilson import limits
 from optiresp.evaluation.contrasts import Differences, Estimate
 from optiresp.evaluation.held_out import HeldOut, Run, RunKey
 from optiresp.evaluation.metrics import METRICS
@@ -33,7 +34,8 @@ class Basis:
 
     def estimate(self, method: str, against: str) -> Estimate:
         found = self.differences(self.names.index(method), self.names.index(against))
-        return replace(found, low=max(found.low, -self.widest), high=min(found.high, self.widest))
+        low, high = np.clip([found.low, found.high], -self.widest, self.widest).tolist()
+        return replace(found, low=low, high=high, widest=self.widest)
 
     def among(self, names: Sequence[str]) -> Differences:
         return lambda method, against: self.estimate(names[method], names[against])
@@ -81,8 +83,8 @@ def _basis(evidence: Evidence, shown: Measure, methods: list[Method]) -> Basis:
     if shown.name in METRICS:
         each = {m.name: runs_of(evidence, evidence.predictions(m), shown) for m in methods}
         found = HeldOut(list(each.values()))
-        widest = {"mcc": 2.0, "brier": 2.0, "log_loss": np.inf}.get(shown.name, 1.0)
-        return Basis(names, found, len(found.keys), found.subjects, each, widest)
+        least, most = limits(shown.name, len(evidence.results.classes))
+        return Basis(names, found, len(found.keys), found.subjects, each, most - least)
     values = values_of(evidence, methods, shown)
     runs = int(np.isfinite(values).any(axis=1).sum())
     if not evidence.classifier:
@@ -91,7 +93,21 @@ def _basis(evidence: Evidence, shown: Measure, methods: list[Method]) -> Basis:
     if shown.name == "best_value":  # one validation row's worth
         rows = evidence.runs(methods[0])["train_items"].astype(float).mean()
         step = 1 / max(rows * min(methods[0].validation, 1), 1)
-    return Basis(names, paired_runs(values, resolution=step), runs)
+    least, most = _limits_of(evidence, shown, methods[0])
+    return Basis(names, paired_runs(values, resolution=step), runs, widest=most - least)
+
+
+def _limits_of(evidence: Evidence, shown: Measure, method: Method) -> tuple[float, float]:
+    """The least and the most that a measure can be."""
+    classes = len(evidence.results.classes)
+    if shown.name != "best_value":
+        return limits(shown.name, classes) if shown.name in METRICS else (0.0, np.inf)
+    if not evidence.classifier:
+        return -np.inf, np.inf
+    least, most = limits(method.searched_metrics[0], classes)
+    if method.fitness == "inverse" or method.weighing.get("column_cost"):
+        return 0.0, np.inf
+    return (least, most) if shown.higher_is_better else (0.0, most - least)
 
 
 def values_of(evidence: Evidence, methods: Sequence[Method], shown: Measure) -> np.ndarray:

@@ -162,10 +162,23 @@ class Evidence:
         return [method for method in methods if method.name in self._trial_rows]
 
     def baseline_predictions(self, method: Method) -> pd.DataFrame:
-        """On the method's test rows, always the commonest training label, with no ranking."""
+        """On the method's test rows, always the commonest training label, with no ranking.
+
+        Its probabilities are the classes' shares of the items outside the test fold.
+        """
         rows = self.predictions(method).join(self.runs(method).set_index(RUN)["majority"], on=RUN)
-        flat = {f"p_{name}": 1 / len(self.results.classes) for name in self.results.classes}
-        return rows.assign(predicted=rows["majority"], **flat)
+        items, classes = self.results.items, self.results.classes
+        shares = np.full((len(rows), len(classes)), 1 / len(classes))
+        if "smote-before-split" not in method.shortcuts:  # which evens the classes out
+            key = "subject" if method.split == "official-strict" else "item"
+            names = items[key].where(items[key] != "", items["item"])
+            tested = rows[key].where(rows[key] != "", rows["item"])
+            for at in rows.groupby(RUN[1:], observed=True).indices.values():
+                counts = items["label"][~names.isin(tested.iloc[at])].value_counts()
+                if counts.sum():
+                    shares[at] = counts.reindex(classes, fill_value=0) / counts.sum()
+        columns = {f"p_{name}": share for name, share in zip(classes, shares.T, strict=True)}
+        return rows.assign(predicted=rows["majority"], **columns)
 
     def baseline(self, method: Method) -> Entry:
         """The majority class, on the same test rows as a method that has finished some."""

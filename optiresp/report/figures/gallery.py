@@ -70,7 +70,7 @@ def _charts(contents: Contents) -> _Drawn:
         method for method in contents.candidates if not method.leaks
     ] or contents.candidates
     yield search_charts.weights_chart(evidence, leak_free), leak_free
-    if tuned := contents.few([m for m in contents.tuned if not m.leaks] or contents.tuned):
+    if tuned := contents.explained:
         yield search_charts.importance_chart(evidence, tuned), tuned
         yield search_charts.diagnostics_chart(evidence, tuned), tuned
 

@@ -1,11 +1,15 @@
-"""The critical-difference diagram (Demšar, 2006), with bars from the pairwise tests."""
+"""Demšar's (2006) diagram of mean ranks, with bars from the pairwise tests.
+
+It has no critical difference: that belongs to Nemenyi's test, which the bars do not follow.
+"""
 
 import numpy as np
 
 from optiresp.evaluation import significance
 from optiresp.report.analysis.comparison import AT_LEVEL, Comparison
 from optiresp.report.analysis.names import name_of
-from optiresp.report.figures.chart import COLOURS, GREY, SMALL, Chart, panels, short
+from optiresp.report.figures.chart import COLOURS, GREY, Chart, panels, short
+from optiresp.report.tables.comparisons import described
 
 _MOST_METHODS = 14
 
@@ -42,26 +46,18 @@ def ranks_chart(comparison: Comparison, name: str) -> Chart | None:
     for row, ends in enumerate(bars):
         bar = ranks[order[list(ends)]], [0.5 + 0.45 * row] * 2
         axes.plot(*bar, color=COLOURS[0], linewidth=4, solid_capstyle="round", clip_on=False)
-    critical = significance.critical_difference(count, comparison.runs, comparison.design)
-    # Folds share their training rows, so Nemenyi's test says nothing of them.
-    independent = comparison.design.unit != "fold"
-    if independent and critical <= end - 1:
-        row = top + left + 0.2
-        axes.plot([1, 1 + critical], [row, row], "k|-", linewidth=1, clip_on=False)
-        axes.text(1 + critical, row, "  CD", va="center", fontsize=SMALL)
     axes.set(xlim=(1, end), ylim=(top + left + 0.6, 0), yticks=[])
     axes.spines[["left", "bottom"]].set_visible(False)
     axes.spines["top"].set_visible(True)
     axes.xaxis.tick_top()
     axes.xaxis.set_label_position("top")
     axes.locator_params(axis="x", integer=True, nbins=12)
-    gap = f"; critical difference (CD) {critical:.1f}" * independent
-    axes.set_xlabel(f"Mean rank (1 is the best){gap}")
-    caption = f"Two methods that no bar joins differ {AT_LEVEL} by the pairwise tests."
-    if independent:
-        caption += " The critical difference is the gap in mean rank that Nemenyi's test needs."
+    axes.set_xlabel("Mean rank (1 is the best)")
+    caption = (
+        f"Two methods that no bar joins differ {AT_LEVEL}, by the "
+        f"{described(comparison.unit, comparison.measure)}, after Holm's correction for all pairs."
+    )
     if count > len(order):
         caption += f" The first {len(order)} of {count} methods are drawn."
     by = "" if comparison.measure.name == "rank" else f": {comparison.measure.words}"
-    title = "Critical-difference diagram" if independent else "Mean ranks over the folds"
-    return Chart(name, title + by, figure, caption)
+    return Chart(name, f"Mean ranks over the {comparison.unit}s{by}", figure, caption)

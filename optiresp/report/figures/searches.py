@@ -1,7 +1,7 @@
 """Figures of the searches: Pareto fronts, features chosen and what mattered."""
 
 import re
-import warnings
+from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
 from math import ceil
@@ -21,7 +21,7 @@ from optiresp.report.figures.chart import (
     panels,
     short,
 )
-from optiresp.report.figures.importance import importance
+from optiresp.report.tables._importance import study_importance
 from optiresp.report.tables.searches import chosen_columns, fronts, objective_columns
 from optiresp.study.method import Method
 
@@ -91,6 +91,8 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
     alike = [method for method, kind in zip(weighing, kinds, strict=True) if kind == kinds[0]]
     chosen = chosen_columns(evidence, alike)
     users = listed(list(map(label_of, alike)))
+    if alike[0].weigh == "families" and (chart := _families_chart(evidence, alike, users)):
+        return chart
     if alike[0].weigh != "none" and (chosen["weight"] != 1).any():
         return _profile_chart(evidence, chosen, users, subset=alike[0].subset)
     runs = chosen["run"].nunique()
@@ -119,6 +121,35 @@ def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None
         axes.set_ylim(len(top) - 0.4, -0.6)
         axes.grid(axis="x")
     return Chart("weights", title, figure, caption)
+
+
+def _families_chart(evidence: Evidence, methods: Sequence[Method], users: str) -> Chart | None:
+    """What the searches tuned: a weight for each family, not for each column."""
+    sizes = Counter(methods[0].weighing.get("groups", ()))
+    families = [family for family in sizes if f"weight_of_{family}" in methods[0].space]
+    chosen = [params for method in methods for params in evidence.runs(method)["params"] if params]
+    if not (families and chosen):
+        return None
+    figure, (axes,) = panels(size=(6.4, 1.0 + 0.28 * len(families)))
+    labels = []
+    for row, family in enumerate(families):
+        kept = [p.get(f"weight_of_{family}", 1.0) for p in chosen if p.get(f"keep_{family}", 1)]
+        axes.plot(kept, [row] * len(kept), "o", color=COLOURS[0], alpha=0.5, markeredgewidth=0)
+        if kept:
+            axes.plot(np.median(kept), row, "k|", markersize=11, markeredgewidth=1.6)
+        off = f"; off in {len(chosen) - len(kept)} of {len(chosen)}" * (len(kept) < len(chosen))
+        labels.append(f"{short(family, 28)} ({counted(sizes[family], 'column')}{off})")
+    axes.axvline(1, color=GREY, linestyle=":", linewidth=1.1)
+    axes.set_xscale("log", base=2)
+    axes.set_yticks(range(len(families)), labels, fontsize=SMALL)
+    axes.set(xlabel="Weight", ylim=(len(families) - 0.4, -0.6))
+    axes.grid(axis="x")
+    caption = (
+        f"The weight that {users} gave to each family of features: a dot for the best trial of "
+        "each search, and a bar at their median. The dotted line, at 1, is no weighting. The "
+        "table of feature weights has each column's."
+    )
+    return Chart("weights", "Tuned weights of the feature families", figure, caption)
 
 
 def _profile_chart(evidence: Evidence, chosen: pd.DataFrame, users: str, *, subset: bool) -> Chart:
@@ -153,12 +184,8 @@ def _counting_order(name: str) -> str:
 
 def importance_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
     """For the methods that search the same space as the first one."""
-    aim = (methods[0].space, methods[0].model, methods[0].objectives)
-    alike = [m for m in methods if (m.space, m.model, m.objectives) == aim]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # with few trials, some are in every tree's sample
-        found = importance(pd.concat([evidence.trials(method) for method in alike]), methods[0])
-    if found is None:
+    found = study_importance(evidence, methods)
+    if found is None or not found.sure:
         return None
     top = found.shares.head(_MOST_BARS)
     figure, (axes,) = panels(size=(6.4, 1.0 + 0.2 * len(top)))
@@ -166,10 +193,4 @@ def importance_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | N
     axes.set_yticks(range(len(top)), [short(name) for name in top.index], fontsize=SMALL)
     axes.set(xlabel="Share of the explained variation (%)", ylim=(len(top) - 0.4, -0.6))
     axes.grid(axis="x")
-    caption = (
-        f"From a forest fitted to {counted(found.trials, 'trial')} of "
-        f"{listed([label_of(method) for method in alike])}. It predicts "
-        f"{max(found.explained, 0):.0%} of the variation in the rank of trials that it did not see"
-        f"{', so these shares are mostly noise' * (found.explained < 0.2)}."
-    )
-    return Chart("importance", "Parameter importance", figure, caption)
+    return Chart("importance", "Parameter importance", figure, found.basis)

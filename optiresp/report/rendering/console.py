@@ -48,10 +48,10 @@ def ending(contents: Contents, width: int = WIDTH, *, next_steps: Sequence[str] 
 
 
 def _whole_sentences(sentences: list[str], width: int) -> list[str]:
-    """As many as fit in three lines."""
-    while sentences[1:] and len(wrapped(" ".join(sentences), width)) > 3:
+    """As many as fit in five lines."""
+    while sentences[1:] and len(wrapped(" ".join(sentences), width)) > 5:
         sentences = sentences[:-1]
-    return _paragraph(" ".join(sentences), width, 4)
+    return _paragraph(" ".join(sentences), width, 6)
 
 
 def _warning_lines(warnings: list[str], width: int, room: int) -> list[str]:
@@ -109,6 +109,10 @@ def _table(
     """The best first, and the leaky last."""
     leaky = {method.name for method in results.methods if method.leaks}
     worth = {name: -inf if isnan(merit) else merit for name, merit in overview.merits.items()}
+    # NAME-single is the same search as NAME, so it has a column, not a row.
+    for method in results.methods:
+        if method.search_of in worth:
+            worth.pop(method.name, None)
     ranked = sorted(worth, key=lambda name: (name in leaky, -worth[name]))
     title = _paragraph(overview.title, width, 2)
     under = [BASELINE] * (BASELINE in overview.columns[0].cells)

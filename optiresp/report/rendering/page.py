@@ -10,6 +10,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from optiresp.report.contents import Contents
+from optiresp.report.rendering._folders import hiding_folders
 from optiresp.report.rendering.fitting import Fit, fit
 from optiresp.report.rendering.text import is_claim
 from optiresp.report.table import Cell, Table, cell_text
@@ -49,6 +50,7 @@ def render_page(contents: Contents, tables: Sequence[Table], pictures: Sequence[
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        finalize=hiding_folders(results),
     )
     environment.filters["cell"] = cell_text
     environment.filters["fitted"] = _fitted
@@ -85,7 +87,12 @@ def _audit(results: Results) -> dict[str, Any] | None:
     if not data:
         return None
     counts = pd.DataFrame([data["classes"]], index=["All"])[results.classes]
-    if results.items["source"].nunique() > 1:
+    sizes = {key: data[key] for key in ("items", "recordings", "subjects") if data.get(key)}
+    if data.get("trained_on"):  # its audit counts the training data too
+        counts = pd.DataFrame([data["splits"]["test"]], index=["All"])
+        counts = counts.reindex(columns=results.classes, fill_value=0)
+        sizes = {"items": sum(data["splits"]["test"].values())}
+    elif results.items["source"].nunique() > 1:
         sources = results.items["source"].replace("", "unknown")
         by_source = pd.crosstab(sources, results.items["label"])
         largest = by_source.sum(axis=1).nlargest(_MOST_SOURCES).index
@@ -101,7 +108,7 @@ def _audit(results: Results) -> dict[str, Any] | None:
     return {
         "name": data.get("name", ""),
         "synthetic": bool(data.get("synthetic")),
-        "sizes": {key: data[key] for key in ("items", "recordings", "subjects") if data.get(key)},
+        "sizes": sizes,
         "trained_on": data.get("trained_on") or "",
         "credit": data.get("credit") or "",
         "warnings": data.get("warnings", []),

@@ -17,10 +17,18 @@ TESTS = {
     "fold": ("paired test that joins the variance over held-out subjects (Bayle et al., 2020) "
              "with that between runs", "Cohen's d"),
     "run": ("Wilcoxon rank-sum test", "Cliff's delta"),
-    "problem": ("Wilcoxon signed-rank test on each problem's ranks", "Rank-biserial r"),
+    "problem": ("Wilcoxon signed-rank test on the mean errors", "Rank-biserial r"),
     "data set": ("Wilcoxon signed-rank test over the data sets, or the t-test if they are too few",
                  "Rank-biserial r"),
 }  # fmt: skip
+# Where an interval is not simply that of the test.
+_INTERVALS = {
+    "run": ["The interval is Hodges and Lehmann's, widened to hold the difference of the means."],
+    "problem": [
+        "The interval is Student's, of the difference in rank over the problems. The test uses the "
+        "two methods' errors alone, so the other methods do not bear on it."
+    ],
+}
 
 
 def described(unit: str, shown: Measure) -> str:
@@ -47,6 +55,8 @@ def ranks_table(comparison: Comparison, name: str, title: str, section: Section)
         rows.append([BASELINE, shown.number(comparison.baseline.mean()), "", "", "", ""])
     corrected = ", corrected for overlapping training folds" * (design.unit == "fold")
     notes = [f"Confidence intervals of the mean over {counted(comparison.runs, comparison.unit)}"]
+    if comparison.interval_of:
+        corrected = ": Wilson's, from the variance over held-out subjects and that between runs"
     notes[0] += f"{corrected}. Two can overlap though their methods differ. Rank 1 is the best."
     statistic, p = significance.friedman(comparison.merits)
     if design.unit != "fold" and not np.isnan(p):
@@ -66,6 +76,7 @@ def pairs_table(comparison: Comparison, name: str) -> Table | None:
     test = described(comparison.unit, shown)
     notes = [
         f"The method's {shown.words} less the other's, by the {test}.",
+        *_INTERVALS.get(comparison.unit, []),
         verdict_note(shown, comparison.margin, f"all {counted(len(pairs), 'pair')}"),
     ]
     if len(comparison.methods) > _MOST_METHODS:

@@ -10,6 +10,7 @@ from optiresp.report.analysis.measures import counted, listed
 from optiresp.report.analysis.names import name_of
 from optiresp.report.table import Cell, Table, joined
 from optiresp.report.tables.comparisons import (
+    _INTERVALS,
     described,
     difference_cells,
     difference_header,
@@ -21,6 +22,8 @@ from optiresp.report.tables.scores import axis_heading, labels_on
 def tested_by(family: Contrasts) -> str:
     if family.unit in ("fold", "run"):
         return f"the {described(family.unit, family.measure)}"
+    if family.unit == "problem":
+        return f"the {described(family.unit, family.measure)} of {counted(family.runs, 'problem')}"
     by_ranks = family.runs >= family.fewest_runs
     test = "Wilcoxon signed-rank test" if by_ranks else "t-test"
     return f"the {test} over {counted(family.runs, family.unit)}"
@@ -46,8 +49,10 @@ def contrasts_table(families: Sequence[Contrasts], name: str, title: str = "") -
     notes = [
         f"The method's {shown.words} less the reference's, by {tested_by(first)}.",
         verdict_note(shown, first.margin, counted(first.tests, "contrast")),
-        f"Detectable: the smallest true gap that would be found {POWER:.0%} of the time.",
+        f"Detectable: the smallest true gap that would be found {POWER:.0%} of the time; "
+        "undefined if none would.",
     ]
+    notes[1:1] = _INTERVALS.get(first.unit, [])
     title = title or f"Contrasts: {shown.words}"
     return Table(name, title, header, rows, notes, 2 + several, "statistics")
 

@@ -50,6 +50,12 @@ def scores_overview(
         columns += [Column("Best", best, True)] * bool(best)
         title = f"Final values, {'higher' if shown.higher_is_better else 'lower'} is better"
         return Overview(f"{title}: {over}", merits, columns + verdicts)
+    singles: dict[str, Cell] = {
+        method.search_of: shown.number(evidence.entries[method.name].mean(shown))
+        for method in results.methods
+        if method.search_of
+    }
+    columns += [Column("Best trial alone", singles, True)] * bool(singles)
     names = ["accuracy", "auc", *["sensitivity", "specificity"] * (not verdicts)]
     further = [measure(name) for name in names if name != shown.name]
     columns += [Column(m.heading, _cells(evidence, m), True) for m in further]

@@ -57,9 +57,10 @@ def reach(family: Contrasts) -> list[str]:
     open_ = [row.found for row in family.rows if row.found.verdict == "undecided"]
     if not open_:
         return []
-    if family.unit == "run" and family.runs < (fewest := family.fewest_runs):
-        too_few = f"{counted(family.runs, 'run')} {'is' if family.runs == 1 else 'are'} too few"
-        return [f"{too_few} to tell: it takes at least {fewest} (repeats: {fewest})."]
+    if family.unit in ("run", "problem") and family.runs < (fewest := family.fewest_runs):
+        these = f"{counted(family.runs, family.unit)} {'is' if family.runs == 1 else 'are'}"
+        key = f" (repeats: {fewest})" * (family.unit == "run")
+        return [f"{these} too few to tell: it takes at least {fewest}{key}."]
     return smallest_gap(open_, family.measure)
 
 
@@ -68,7 +69,10 @@ def scope(unit: str, runs: int) -> str:
     if unit == "data set":
         return "These verdicts are about the methods, on other data sets like these."
     if unit == "problem":
-        return "These verdicts are about other problems like these."
+        return (
+            "Each problem counts once, so a verdict says which optimiser is likely to do better on "
+            "a new problem of this kind, and not that it does better on every problem here."
+        )
     if unit == "run":
         return "These verdicts are about this objective, under other seeds."
     if runs > 1:

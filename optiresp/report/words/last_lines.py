@@ -19,14 +19,41 @@ Parts = Mapping[str, Contents]  # by the name of the data
 
 
 def meaning(contents: Contents, family: Contrasts | None) -> list[str]:
-    """How to read the verdicts; or, in a study that has none, its finding."""
+    """What was found, and how to read the verdicts; or, in a study that has none, its finding."""
     if family:
         shown, over = family.measure, " over all sets" * (family.unit == "data set")
         within = f"; equivalent means within {shown.gap_text(family.margin)}" * bool(family.margin)
-        level = f"Verdicts are on {shown.words}{over}, at the {LEVEL:.0%} level{within}."
-        return [level, *reach(family)]
+        said = [f"Verdicts are on {shown.words}{over}, at the {LEVEL:.0%} level{within}."]
+        open_ = [row.found for row in family.rows if row.found.verdict == "undecided"]
+        if family.tests > 1 and any(each.low > 0 or each.high < 0 for each in open_):
+            said.append(
+                f"They are corrected for making {family.tests:,} comparisons and the intervals are "
+                "not, so an interval can miss 0 and still be undecided."
+            )
+        return [_found(family), *said, *reach(family)]
     elsewhere = [] if contents.results.sets else harm(contents) + _about_sources(contents)
     return [sentence for sentence in finding(contents) if sentence not in elsewhere]
+
+
+def _found(family: Contrasts) -> str:
+    """One sentence, about the methods that have a row on the screen."""
+    clauses, level = [], []
+    for place, reference in enumerate(family.references):
+        earlier = family.references[:place]
+        rows = [r for r in family.against(reference) if not r.method.search_of]
+        rows = [row for row in rows if row.method not in earlier]
+        by_verdict = {
+            verdict: [row.method.name for row in rows if row.found.verdict == verdict]
+            for verdict in ("better", "worse")
+        }
+        for verdict, names in by_verdict.items():
+            if names:
+                verb = "are" if names[1:] else "is"
+                clauses.append(f"{listed(names, most=3)} {verb} {verdict} than {reference.name}")
+        level += [reference.name] * bool(rows and not any(by_verdict.values()))
+    if level:
+        clauses.append(f"no method is shown to be better or worse than {' or '.join(level)}")
+    return f"Found: {'; '.join(clauses[:4]) or 'no difference'}."
 
 
 def facts(results: Results, parts: Parts) -> list[str]:

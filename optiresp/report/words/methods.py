@@ -9,11 +9,13 @@ from optiresp.report.analysis.measures import counted, fitness_words, listed, me
 from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.comparisons import described
+from optiresp.report.words._software import libraries_used
 from optiresp.report.words.contrasts import how_contrasted
 from optiresp.report.words.omissions import left_out
 from optiresp.report.words.parts import part_words, parts_words, space_words, suite_words
 from optiresp.search.revisions import at_revision
 from optiresp.study.method import Method
+from optiresp.study.record._own_optimisers import read_own
 from optiresp.study.record.results import Results
 
 _MOST_PARTS = 25
@@ -28,7 +30,7 @@ def methods_paragraph(contents: Contents) -> str:
 def methods_paragraphs(contents: Contents) -> list[str]:
     """The data and the models, the searches, and the statistics and software."""
     results = contents.results
-    versions = ", ".join(f"{name} {version}" for name, version in results.versions.items())
+    versions = ", ".join(f"{name} {results.versions[name]}" for name in libraries_used(results))
     ending = [
         f"All randomness follows from seed {results.settings.get('seed', 0)}.",
         f"Software: {versions}.",
@@ -176,7 +178,8 @@ def _searches(results: Results) -> list[str]:
     tuned = [method for method in results.methods if method.optimiser]
     if not tuned:
         return ["No method was tuned."]
-    names = parts_words(at_revision(method.optimiser, method.revision) for method in tuned)
+    parts, own = [at_revision(m.optimiser, m.revision) for m in tuned], read_own(results.folder)
+    names = parts_words(own.get(part["name"], {}).get("settings", {}) | part for part in parts)
     runs = f", in {counted(results.repeats, 'independent run')}" * (not results.data)
     sentences = [f"Searches were by {listed(names, most=_MOST_PARTS)}{runs}."]
     swarms = [m for m in tuned if (m.optimiser or {})["name"].lower() not in _NO_POPULATION]

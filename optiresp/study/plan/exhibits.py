@@ -16,10 +16,12 @@ from optiresp.features import FeatureSet
 from optiresp.study.executors import Workers
 from optiresp.study.file.views import DATA_KINDS, FigureSpec
 from optiresp.study.method import Method
+from optiresp.study.plan._own_optimisers import describe_own
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.inputs import Inputs
 from optiresp.study.plan.preparation import Prepared
 from optiresp.study.progress import Progress
+from optiresp.study.record._own_optimisers import write_own
 from optiresp.study.record.exhibits import Exhibit, write_exhibits
 
 MOST_CLASSES = 12
@@ -41,6 +43,7 @@ def store_exhibits(prepared: Prepared, folder: Path, workers: Workers, progress:
                 found = {"absent": str(error)}
             exhibits.append({"request": spec.request} | found)
     write_exhibits(exhibits, folder)
+    write_own(describe_own(prepared.plan.methods), folder)
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,7 @@ def test_weights_count_how_often_each_feature_was_chosen(study):
 
 def test_importance_finds_the_variable_that_matters(study):
     (axes,) = study[1]["importance"]
-    assert axes.get_yticklabels()[0].get_text() == "rate"
+    assert axes.get_yticklabels()[0].get_text() == "Rate"
     assert axes.patches[0].get_width() > 70
 
 

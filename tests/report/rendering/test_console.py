@@ -41,7 +41,7 @@ def prose(lines):
 def test_a_row_a_method_best_first_with_the_verdicts_of_contrasts_csv(tmp_path):
     methods = [*(tuned(f"m{n}", evaluations=3) for n in range(7)), "random", untuned("untuned")]
     results = classifier_results(tmp_path, methods, skill={"m3": 4, "m5": -1})
-    lines = screen(results, most=24)
+    lines = screen(results, most=27)
     assert lines[0].startswith("Held-out scores on synthetic-cough")
     assert (lines[2].split()[0], lines[10].split()[0]) == ("m3", "m5")
     assert row(lines, "m3")[1] == f"{100 * np.mean(by_fold(results, 'm3', accuracy)):.1f}"
