@@ -11,6 +11,7 @@ from optiresp.evaluation.metrics import METRICS
 from optiresp.features import FEATURE_SETS
 from optiresp.models import MODELS
 from optiresp.search.optimisers import OPTIMISERS
+from optiresp.search.problems import SUITES
 from optiresp.study.file.shipped import shipped_studies
 from optiresp.study.file.yaml_file import read_document
 from optiresp.study.method import SHORTCUTS
@@ -34,6 +35,11 @@ def _studies() -> dict[str, str]:
     return {name: read_document(path).content.get("description", "") for name, path in files}
 
 
+def _suites() -> dict[str, str]:
+    sizes = {name: len(settings.get("functions", ())) for name, settings in SUITES.items()}
+    return {name: f"{size} functions" if size else "Tuning tasks" for name, size in sizes.items()}
+
+
 _KINDS: dict[str, Callable[[], dict[str, str]]] = {
     "studies": _studies,
     "optimisers": lambda: _summaries(OPTIMISERS),
@@ -43,13 +49,15 @@ _KINDS: dict[str, Callable[[], dict[str, str]]] = {
     "layouts": lambda: _summaries(LAYOUTS),
     "metrics": lambda: {name: metric.label for name, metric in METRICS.items()},
     "shortcuts": lambda: SHORTCUTS,
+    "problems": _suites,
 }
 # What a study can also name, and no registry lists.
 _OTHERS = {
     "optimisers": (
-        "Also algorithms of mealpy, NiaPy, SciPy or Optuna, such as "
+        "Also algorithms of minionpy, mealpy, NiaPy, SciPy or Optuna, such as minionpy:LSHADE or "
         "mealpy.swarm_based.GWO:OriginalGWO, or your own, as file.py:name."
     ),
+    "problems": "Also your own, as file.py:PROBLEMS.",
     "features": "Also your own function of (signal, rate), as file.py:name.",
     "models": (
         "Also any scikit-learn classifier, such as xgboost:XGBClassifier, or your own function "

@@ -8,6 +8,7 @@ from optiresp._support.registry import Registry
 from optiresp.errors import InputError
 from optiresp.search.checks import build_part, split_part
 from optiresp.search.optimisers.adapted import adapt_any
+from optiresp.search.optimisers.adapted._of_minionpy import is_minionpy, minion
 from optiresp.search.optimisers.adapted.adapter import Adapted
 from optiresp.search.optimisers.adapted.function import unwrapped
 from optiresp.search.optimisers.base import Optimiser
@@ -42,6 +43,8 @@ def get_optimiser(part: Any, *, population: int | None = None) -> Optimiser:
     `population` applies unless the settings or the instance have their own.
     """
     name, settings = split_part("optimiser", part)
+    if is_minionpy(name):
+        return minion(name, settings)
     found = _named(name) if isinstance(name, str) else name
     label = name if isinstance(name, str) else getattr(name, "__name__", type(name).__name__)
     inner, all_settings = unwrapped(found, settings)
@@ -62,7 +65,7 @@ def get_optimiser(part: Any, *, population: int | None = None) -> Optimiser:
         raise InputError(
             f"{name!r} is not an optimiser. Give a name such as 'cmbo', a subclass of "
             "optiresp.search.Algorithm, a function whose first argument is `objective`, an Optuna "
-            "sampler, or an algorithm of mealpy, NiaPy or SciPy."
+            "sampler, or an algorithm of minionpy, mealpy, NiaPy or SciPy."
         )
     return wrapped
 
@@ -75,7 +78,8 @@ def _named(name: str) -> Any:
             raise
         raise InputError(
             f"{error} Another library's goes by its module and name, such as "
-            "mealpy.swarm_based.GWO:OriginalGWO or scipy.optimize:differential_evolution."
+            "minionpy:LSHADE, mealpy.swarm_based.GWO:OriginalGWO or "
+            "scipy.optimize:differential_evolution."
         ) from None
 
 

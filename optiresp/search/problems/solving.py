@@ -7,12 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optiresp.errors import OptirespError
 from optiresp.search._spaces.space import Params, Space
 from optiresp.search.driver import Search
 from optiresp.search.optimisers.adapted.adapter import Adapted
 from optiresp.search.optimisers.adapted.function import Function
 from optiresp.search.optimisers.base import Algorithm
 from optiresp.search.problems import coco
+from optiresp.search.problems._designs import Design
+from optiresp.search.problems._engineering import DESIGNS
+from optiresp.search.problems._own import own_design
+from optiresp.search.problems._watching import Watcher, aocc, thinned
 from optiresp.search.problems.cec import CecProblem
 from optiresp.search.problems.classic import ClassicProblem
 from optiresp.search.problems.yahpo import YahpoProblem
@@ -37,14 +42,60 @@ def solve(
     seed: int = 0,
 ) -> Trace:
     """Run an optimiser on one of `list_problems`' problems. Its trials are those of `optimise`."""
+    errors, _ = _run(problem, optimiser, evaluations, population, seed)
+    numbers = _improving(errors)
+    return Trace(numbers.tolist(), errors[numbers].tolist(), len(errors))
+
+
+def _record(
+    problem: dict[str, Any], optimiser: Any, *, evaluations: int, population: int, seed: int
+) -> dict[str, Any]:
+    """The run that `solve` makes, as a study keeps it."""
+    errors, details = _run(problem, optimiser, evaluations, population, seed)
+    if not len(numbers := _improving(errors)):
+        raise OptirespError(f"the problem {problem['name']} gave no number at any point.")
+    best = errors[numbers]
+    if problem.get("optimum", 0) is not None:
+        details["aocc"] = aocc(numbers, best, evaluations)
+    kept = thinned(numbers, best, evaluations)
+    return {
+        "best_value": float(best[-1]),
+        "best_number": int(numbers[-1]),
+        "evaluations": len(errors),
+        "numbers": numbers[kept].tolist(),
+        "errors": best[kept].tolist(),
+        "details": details,
+    }
+
+
+def function_of(
+    problem: dict[str, Any], seed: int
+) -> ClassicProblem | coco.CocoProblem | CecProblem | Design:
+    """A problem of any suite but yahpo, as its variables and its error at points given as rows."""
+    if "source" in problem:
+        return own_design(problem)
+    if problem["suite"] == "engineering":
+        return DESIGNS[problem["function"]]
+    if problem["suite"] in coco.DIMENSIONS:
+        return coco.CocoProblem(problem)
+    is_cec = problem["suite"].startswith("cec")
+    return CecProblem(problem) if is_cec else ClassicProblem(problem, seed)
+
+
+def _run(
+    problem: dict[str, Any], optimiser: Any, evaluations: int, population: int, seed: int
+) -> tuple[np.ndarray, dict[str, Any]]:
+    """Every trial's error, and what else was seen."""
     settings: dict[str, Any] = {"evaluations": evaluations, "population": population, "seed": seed}
-    if problem["suite"].startswith("yahpo"):
+    if problem["suite"].startswith("yahpo") and "source" not in problem:
         task = YahpoProblem(problem)
-        return _trace(_in_trials(Search(task.space, optimiser, **settings), task))
-    function = function_of(problem, seed)
+        batches = _in_trials(Search(task.space, optimiser, **settings), task)
+        return np.maximum(np.concatenate(list(batches)), 0), {}
+    plain = function_of(problem, seed)
     # Numbered so that they sort, as Optuna's samplers order variables by name.
-    space = Space({f"x{index:03}": each for index, each in enumerate(function.variables)})
+    space = Space({f"x{index:03}": each for index, each in enumerate(plain.variables)})
     search = Search(space, optimiser, **settings)
+    function = Watcher(plain, space.box, evaluations, search.optimiser.population)
     if isinstance(search.optimiser, Adapted) and not isinstance(search.optimiser, Function):
         # Not the user's function, which may catch the exception that stops it without a thread.
         batches = _at_once(search, function, seed)
@@ -54,24 +105,15 @@ def solve(
         batches = _in_trials(
             search, lambda batch: function(np.array([[p[x] for x in space] for p in batch], float))
         )
-    return _trace(batches)
+    errors = np.concatenate(list(batches))
+    # Rounding can put a value a few bits below the optimum. The user's may be no true optimum.
+    slack = 1e-9 * abs(problem["optimum"] or 0) if "source" in problem else np.inf
+    errors[(errors < 0) & (errors >= -slack)] = 0
+    return errors, function.details(with_point=isinstance(plain, Design))
 
 
-def function_of(
-    problem: dict[str, Any], seed: int
-) -> ClassicProblem | coco.CocoProblem | CecProblem:
-    """A problem of any suite but yahpo, as its variables and its error at points given as rows."""
-    if problem["suite"] in coco.DIMENSIONS:
-        return coco.CocoProblem(problem)
-    return CecProblem(problem) if problem["suite"] == "cec2022" else ClassicProblem(problem, seed)
-
-
-def _trace(batches: Iterator[np.ndarray]) -> Trace:
-    # Rounding can put a value a few bits below the optimum.
-    errors = np.maximum(np.concatenate(list(batches)), 0)
-    best_before = np.minimum.accumulate(np.append(np.inf, errors))[:-1]
-    numbers = np.flatnonzero(errors < best_before)
-    return Trace(numbers.tolist(), errors[numbers].tolist(), len(errors))
+def _improving(errors: np.ndarray) -> np.ndarray:
+    return np.flatnonzero(errors < np.minimum.accumulate(np.append(np.inf, errors))[:-1])
 
 
 def _at_once(search: Search, function: Errors, seed: int) -> Iterator[np.ndarray]:
