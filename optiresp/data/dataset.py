@@ -8,8 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from optiresp.data.audit.findings import confounds
+from optiresp.data.audit.findings import _within_subjects, confounds
 from optiresp.data.items import Item, LeftOut
+
+# Raise this whenever the same files and options may give other items, labels or groups.
+_READER = 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -19,7 +22,8 @@ class Dataset:
     `unread` gives the reason for each of the "columns" and "worksheets" that is not used, and
     `set_aside` the number of items that each of the options `part` and `limit` passed over.
     `found` counts the files, items and subjects before any was left out, and `owners` gives the
-    subject of each of those items.
+    subject of each of those items. `sheets` says what each sheet and its columns were taken for,
+    `merged` which class each renamed label went to, and `reading` the options that were used.
     """
 
     name: str
@@ -40,6 +44,11 @@ class Dataset:
     set_aside: Mapping[str, int] = field(default_factory=dict)
     found: Mapping[str, int] = field(default_factory=dict)
     owners: Mapping[str, str] = field(default_factory=dict)
+    sheets: tuple[Mapping[str, Any], ...] = ()
+    subjects_from: str = ""
+    merged: Mapping[str, str] = field(default_factory=dict)
+    reading: Mapping[str, Any] = field(default_factory=dict)
+    reader: int = _READER
 
     def __repr__(self) -> str:
         return f"<Dataset {self.name}: {len(self.items)} items of {', '.join(self.classes)}>"
@@ -95,11 +104,13 @@ def summarise(dataset: Dataset) -> dict[str, Any]:
         "items": len(items),
         "recordings": len(rates),
         "subjects": len({item.subject for item in items} - {""}),
+        "subjects_from": dataset.subjects_from,
         "groups": len({item.group for item in items}),
         "classes": _counts(item.label for item in items),
         "subjects_by_class": _counts(
             label for label, _ in {(item.label, item.subject) for item in items if item.subject}
         ),
+        "merged": dict(dataset.merged),
         "positive": dataset.positive,
         "sounds": list(dataset.sounds),
         "columns": len(dataset.columns),
@@ -113,6 +124,11 @@ def summarise(dataset: Dataset) -> dict[str, Any]:
         },
         "confounds": {name: round(auc, 3) for name, (auc, _) in confounds(items).items()},
         "near_copies": [list(names) for names in dataset.near_copies],
+        "near_copies_within_subjects": [
+            list(names) for names in _within_subjects(items, dataset.near_copies)
+        ],
+        "sheets": [dict(sheet) for sheet in dataset.sheets],
+        "reader": dataset.reader,
         "left_out": [{"file": file, "reason": reason} for file, reason in dataset.left_out],
         **{
             f"left_out_{kind}": [

@@ -1,5 +1,7 @@
 """From a name or a path to an audited data set."""
 
+import json
+import re
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
@@ -7,17 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from optiresp.data import selection
-from optiresp.data._joining.way import Wished
-from optiresp.data.audit.findings import findings, not_classes
+from optiresp.data._opened import watching
+from optiresp.data.audit._account import account
+from optiresp.data.audit._cut_files import overruns, uncut
+from optiresp.data.audit.findings import _one_recording_each, findings, not_classes
 from optiresp.data.audit.probes import Prober
 from optiresp.data.audit.steps import Audit
 from optiresp.data.dataset import Dataset, content_digest
 from optiresp.data.description import count_reasons
 from optiresp.data.items import Item
+from optiresp.data.layouts._joining.way import Way, Wished
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.named.base import NAMED_SETS, NamedSet
 from optiresp.data.options import COMMON, OptionError, dropped, settle
-from optiresp.data.recognition import _layout_of, find_path
+from optiresp.data.recognition import _GENERAL, _layout_of, find_path
 from optiresp.data.threads import Progress, quiet
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
@@ -32,7 +37,8 @@ def check_options(
     source: str | Path, *, preferred: Mapping[str, Any] | None = None, **options: Any
 ) -> None:
     """Raise what `load` would about the source and the options, with no decoding or download."""
-    _Request.make(source, options, preferred or {})
+    preferred = {k: v for k, v in (preferred or {}).items() if k != "worksheets"}
+    _Request.make(source, options, preferred)
 
 
 def load(
@@ -56,8 +62,35 @@ def load(
         >>> load("iris", classes=["setosa", "virginica"], positive="setosa")
         <Dataset iris: 100 items of setosa, virginica>
     """
-    request = _Request.make(source, options, preferred or {})
-    listing = request.list_items(progress or quiet)
+    request, listing = _listed(source, options, preferred or {}, progress or quiet)
+    return _audited(source, request, listing, workers, progress or quiet)
+
+
+def _listed(
+    source: str | Path, options: Mapping[str, Any], preferred: Mapping[str, Any], progress: Progress
+) -> tuple["_Request", Listing]:
+    """A wish for how to read the files is dropped when the files show that it does not fit."""
+    try:
+        request = _Request.make(source, options, preferred)
+        return request, request.list_items(progress)
+    except OptionError as error:
+        if error.key not in preferred or error.key in options:
+            raise
+        key = error.key
+    request, listing = _listed(
+        source, options, {k: v for k, v in preferred.items() if k != key}, progress
+    )
+    request.notices.append(dropped(key, preferred[key], request.name))
+    return request, listing
+
+
+def _audited(
+    source: str | Path,
+    request: "_Request",
+    listing: Listing,
+    workers: int | None,
+    progress: Progress,
+) -> Dataset:
     owners = {item.name: item.subject for item in listing.items}
     found = {
         "files": request.files_found(listing),
@@ -69,8 +102,12 @@ def load(
     audit = Audit(_named_apart(listing.items), listing.left_out, whole_test=listing.whole_test)
     table = None
     if listing.table is None:
-        with closing(Prober(workers, progress or quiet)) as prober:
+        with closing(Prober(workers, progress)) as prober:
+            if request.is_general:
+                audit.items, audit.warnings = uncut(audit.items, prober)
+                audit.items = _named_apart(audit.items)
             audit.check_audio(prober, request.subset)
+        audit.warnings += overruns(audit.items) if request.is_general else []
     else:
         # Recordings with such labels can still give features; a table serves only a study.
         if problem := not_classes(item.label for item in audit.items):
@@ -82,6 +119,9 @@ def load(
         raise InputError(_nothing_usable(source, audit, listing))
     classes = tuple(sorted({item.label for item in audit.items}))
     positive = request.positive(classes, listing.positive)
+    # A table with a row for each person is ordinary, and so is whatever a public set does.
+    if request.is_general and (table is None or "column" not in listing.subjects_from):
+        audit.warnings += _one_recording_each(audit.items, listing.subjects_from)
     return Dataset(
         name=request.name,
         layout=request.layout,
@@ -106,6 +146,11 @@ def load(
         set_aside={option: count for option, count in request.set_aside.items() if count},
         found=found,
         owners=owners,
+        sheets=tuple(request.sheets),
+        subjects_from=listing.subjects_from
+        or f"the layout {request.layout}" * any(owners.values()),
+        merged=listing.merged,
+        reading=request.as_plain(listing, sounds),
     )
 
 
@@ -122,6 +167,7 @@ class _Request:
     notices: list[str]
     rows: dict[str, int] = field(default_factory=dict)
     set_aside: dict[str, int] = field(default_factory=dict)
+    sheets: list[dict[str, Any]] = field(default_factory=list)
 
     @classmethod
     def make(
@@ -148,12 +194,37 @@ class _Request:
             values["sounds"] = request._sounds_among(reader.sounds)
         return request
 
+    @property
+    def is_general(self) -> bool:
+        """Whether the files are arranged as their owner chose, and not as a public set's."""
+        return self.tree is not None and self.layout in (*_GENERAL, "audacity")
+
+    def as_plain(self, listing: Listing, sounds: Sequence[str]) -> dict[str, Any]:
+        """The options that were used, as JSON can hold them, with what was found in their place."""
+        values = {"other_sounds": self.reader.sounds} | self.values | listing.found_options
+        values["other_sounds"] = [
+            s for s in values["other_sounds"] if s not in (*sounds, UNKNOWN_SOUND)
+        ]
+        plain = json.dumps(
+            values,
+            default=lambda pattern: (
+                pattern.pattern if isinstance(pattern, re.Pattern) else str(pattern)
+            ),
+        )
+        return {
+            key: value for key, value in json.loads(plain).items() if value not in (None, {}, [])
+        }
+
     def list_items(self, progress: Progress) -> Listing:
         own = {key: self.values[key] for key in self.reader.options}
         if isinstance(self.reader, NamedSet):
             listing = self.reader.fetch(progress, **own)
         else:
-            listing = self.reader.read(self.tree, **own)
+            assert self.tree is not None
+            with watching() as opened:
+                listing = self.reader.read(self.tree, **own)
+            way = Way.of(self.values) if self.is_general else None
+            self.sheets = account(self.tree, listing, opened, way)
         if listing.table is not None:
             listing.items = _named_apart(listing.items)
             self.rows = {item.name: row for row, item in enumerate(listing.items)}
@@ -172,6 +243,8 @@ class _Request:
         listed = len(listing.items)
         self._apply("part", selection.keep_part, listing)
         self.set_aside["part"] = listed - len(listing.items)
+        if "classes" in self.wishes and self.values["classes"]:
+            self.values["classes"] = selection._those_present(self.values["classes"], listing)
         if not self._apply("classes", selection.keep_classes, listing) and listing.classes:
             selection.rename(listing, {label: label for label in listing.classes})
         present = dict.fromkeys(sound for item in listing.items for sound in item.clips)
@@ -230,6 +303,7 @@ class _Request:
         if error.key not in self.wishes:
             raise error
         self.notices.append(dropped(error.key, value or self.values[error.key], self.name))
+        self.values[error.key] = None
 
 
 def _named_apart(items: list[Item]) -> list[Item]:

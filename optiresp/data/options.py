@@ -81,6 +81,13 @@ def _subject_rule(value: Any) -> str | re.Pattern[str]:
     raise ValueError("must be folder, none, or a regular expression with a group, such as ^(.+?)_")
 
 
+def _by_rule(rule: str | re.Pattern[str] | None) -> str:
+    """The option `subject` in words."""
+    if isinstance(rule, re.Pattern):
+        return f"the rule '{rule.pattern}' on the files' names"
+    return "the folder that each file lies in" * (rule == "folder")
+
+
 SUBJECT = Option(None, _subject_rule)
 NAME = Option(None, label_text)
 NAMES = Option(None, _names)

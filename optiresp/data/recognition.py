@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from optiresp.data._joining.advice import about_names
-from optiresp.data._joining.choice import chosen_sheets, has_class_folders
-from optiresp.data._joining.survey import sheets_in, with_file_column
-from optiresp.data._joining.way import OPTIONS, Way, Wished
 from optiresp.data.audio import EXTENSIONS
 from optiresp.data.layouts import LAYOUTS, folders
+from optiresp.data.layouts._joining.advice import about_names
+from optiresp.data.layouts._joining.choice import chosen_sheets, has_class_folders
+from optiresp.data.layouts._joining.survey import sheets_in, with_file_column
+from optiresp.data.layouts._joining.way import OPTIONS, Way, Wished
 from optiresp.data.layouts.base import Layout
 from optiresp.data.layouts.sheet_choice import _kind_of_sheet, kind_of
 from optiresp.data.named.base import NAMED_SETS

@@ -3,7 +3,9 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 from optiresp._support.seeds import derive_seed
 from optiresp.data.items import Item
@@ -62,6 +64,27 @@ def keep_classes(listing: Listing, classes: Sequence[str] | Mapping[str, Sequenc
         renamed |= {label: new or label for label in rest}
     listing.merged = {old: new for old, new in sorted(renamed.items()) if old != new}
     rename(listing, renamed)
+
+
+def _those_present(classes: Any, listing: Listing) -> Any:
+    """`classes`, written for other data, less the labels that this data happens to lack.
+
+    It is left whole, and so fails, unless it plainly speaks of this data too.
+    """
+    labels = {item.label for item in listing.items}
+    merged = classes if isinstance(classes, Mapping) else {name: (name,) for name in classes}
+    found = {}
+    for label in (label for old in merged.values() for label in old):
+        with suppress(OptionError):
+            found[label] = _find(label, labels, "classes")
+    rest = labels - {*found.values()}
+    kept = {
+        new: [o for o in old if o in found or (o == "*" and rest)] for new, old in merged.items()
+    }
+    if rest and not all(kept.values()):
+        return classes
+    kept = {new: old for new, old in kept.items() if old}
+    return kept if isinstance(classes, Mapping) else tuple(kept)
 
 
 def rename(listing: Listing, renamed: Mapping[str, str]) -> None:

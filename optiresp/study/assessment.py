@@ -6,16 +6,17 @@ from pathlib import Path
 from typing import Any
 
 from optiresp.data import Dataset
+from optiresp.data._asking.memory import known_again
 from optiresp.data.overlap import Traces, kept_apart
 from optiresp.errors import InputError
 from optiresp.evaluation.intervals import Interval, scores_with_intervals
 from optiresp.study.executors import open_workers
 from optiresp.study.exported import ExportedModel
+from optiresp.study.exported._memory import its_study
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.other_data import load_alike, with_sounds
 from optiresp.study.progress import Progress
 from optiresp.study.record.folder import TRACES
-from optiresp.study.record.stored import StoredStudy
 
 
 @dataclass(frozen=True)
@@ -33,10 +34,16 @@ def assess(
     """`folder` is a result folder or its model/, and `entry` is as one of `test_on`."""
     model = ExportedModel(folder, trust=trust)
     about, inputs = model.description, model.inputs
-    own, known, notices = _training_data(folder, about["identity"])
+    own, known, notices = _training_data(folder, about)
     how = {"workers": workers, "progress": progress}
-    own = {"positive": about["data"]["positive"], "sounds": inputs.sounds or None, **own}
+    own = {
+        "positive": about["data"]["positive"],
+        "sounds": inputs.sounds or None,
+        **model.reading,
+        **own,
+    }
     dataset = load_alike(entry, own, model.classes, inputs.ready, **how)
+    known = known or known_again(dataset, about.get("traces", ()), about["identity"])
     dataset, notice = kept_apart(known, dataset, keep_shared=bool(entry.get("keep_shared")))
     table = dataset.table
     if table is None:
@@ -57,30 +64,30 @@ def assess(
         model.classes,
         positive,
     )
+    notices += model.unlike(items, table)
     notices += ["The model was trained on synthetic data."] * about["data"]["synthetic"]
     notices += ["The data is synthetic."] * dataset.synthetic + [notice] * bool(notice)
     return Assessment(about["method"]["name"], positive, dataset, scores, notices)
 
 
-def _training_data(folder: Path, identity: str) -> tuple[dict[str, Any], Traces, list[str]]:
-    """The study's options for its data, and what is known of that data's items."""
-    for home in (folder, folder.absolute().parent):
-        try:
-            stored = StoredStudy.read(home)
-        except InputError:
-            continue
-        if stored.identity != identity:
-            continue
+def _training_data(
+    folder: Path, about: Mapping[str, Any]
+) -> tuple[dict[str, Any], Traces | None, list[str]]:
+    """The study's options for its data, and what its result folder knows of that data's items."""
+    if found := its_study(folder, about["identity"]):
+        home, stored = found
+        own = {} if "reading" in about else stored.settings["data"]
         if (home / TRACES).is_file():
-            return stored.settings["data"], Traces.read(home / TRACES), []
+            return own, Traces.read(home / TRACES), []
         notice = (
             "Only subjects are checked against the training data. To check copies too, run the "
             "model's study once more; nothing is trained."
         )
-        return (
-            stored.settings["data"],
-            Traces(sorted(set(stored.items["subject"]) - {""})),
-            [notice],
-        )
+        return own, Traces(sorted(set(stored.items["subject"]) - {""})), [notice]
     notice = "The model is not in its result folder, so this data may hold its training subjects."
-    return {}, Traces([]), [notice]
+    if "traces" in about:
+        notice = (
+            "The model is not in its result folder, so its training subjects and exact copies are "
+            "recognised, but near-copies are not."
+        )
+    return {}, None, [notice]

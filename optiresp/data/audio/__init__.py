@@ -3,11 +3,11 @@
 import io
 import os
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from optiresp.data.audio import decoders, headers
+from optiresp.data.audio import _decoded, decoders, headers
 from optiresp.data.audio.faults import (
     LARGEST_FILE,
     LONGEST_SECONDS,
@@ -50,18 +50,40 @@ EXTENSIONS = frozenset(
 _LIBSNDFILE_MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM", b"caff")
 
 
+class _Decoded(tuple[np.ndarray, int]):
+    """The signal and its rate, with a note for the audit of whether the channels cancel."""
+
+    cancels: bool
+
+    def __new__(cls, signal: np.ndarray, rate: int, cancels: bool = False) -> "_Decoded":
+        pair = super().__new__(cls, (signal, rate))
+        pair.cancels = cancels
+        return pair
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Decoded, (*self, self.cancels)
+
+
 def decode(source: str | Path | bytes) -> tuple[np.ndarray, int]:
     """The mean of a recording's channels, as float32 with full scale at 1, and its sample rate.
 
-    The format is found from the content, whatever the extension says.
+    The format is found from the content, whatever the extension says. If the channels cancel each
+    other, the first is given. Compressed audio is decoded once, and then comes from the cache.
     """
     try:
         with io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb") as file:
+            check_size(file.seek(0, os.SEEK_END))
+            key = _decoded.key_of(file)
+            if key and (known := _decoded.recall(key)):
+                return _Decoded(*known)
             signal, rate = _read(file)
     except OSError as error:
         raise unreadable(error) from None
-    check_usable(signal, rate)
-    return signal, rate
+    found = np.asarray(signal), rate, isinstance(signal, decoders._FirstChannel)
+    check_usable(*found[:2])
+    if key:
+        _decoded.keep(key, *found)
+    return _Decoded(*found)
 
 
 def resample(signal: np.ndarray, rate: float, target: float) -> np.ndarray:
@@ -96,7 +118,6 @@ def excerpt_seconds(duration: float, start: float | None, end: float | None) -> 
 
 def _read(file: BinaryIO) -> tuple[np.ndarray, int]:
     size = file.seek(0, os.SEEK_END)
-    check_size(size)
     start = headers.after_tags(file)
     mark = headers.read_at(file, start, 4)
     if start and (mark in _LIBSNDFILE_MARKS or headers.is_adts(mark)):

@@ -21,6 +21,11 @@ _CONTAINERS = (
 # The samples in a frame of AMR. A phone sends a frame of a few bytes in place of each quiet one.
 _AMR_FRAMES = {"amrnb": 160, "amrwb": 320}
 _AMR_PAUSE_BYTES = 7
+_CANCELLED = 1e-4  # of a channel's power, which leaves only rounding and a codec's noise
+
+
+class _FirstChannel(np.ndarray):
+    """A signal whose channels cancel in their mean, as when one microphone is wired backwards."""
 
 
 def with_libsndfile(file: BinaryIO) -> tuple[np.ndarray, int] | None:
@@ -130,7 +135,7 @@ def _join(frames: Iterator[Any]) -> tuple[np.ndarray, int]:
         signal if rate == main else library("soxr").resample(signal, rate, main)
         for signal, rate in parts
     ]
-    return np.concatenate(signals), main
+    return (np.concatenate(signals) if signals[1:] else signals[0]), main
 
 
 def _kind(frame: Any) -> tuple[int, str, str]:
@@ -159,9 +164,17 @@ def _blocks(frames: Iterator[Any]) -> Iterator[np.ndarray]:
 def _mix(blocks: Iterable[np.ndarray], rate: int) -> np.ndarray:
     check_length(0, rate)
     mixed, samples = [np.empty(0, np.float32)], 0
+    first: list[np.ndarray] = []
+    power = np.zeros(2)  # of the mean, and of the first channel
     for block in blocks:
         samples += block.shape[1]
         check_length(samples, rate)
         with np.errstate(all="ignore"):
             mixed.append(sum(block[1:], block[0]) / np.float32(len(block)))
+            if len(block) > 1:
+                power += [np.square(each[::7], dtype=float).sum() for each in (mixed[-1], block[0])]
+                # The first channel is kept only while it may be needed.
+                first = [*first, block[0].copy()] if power[0] <= _CANCELLED * power[1] else []
+    if power[1] and sum(map(len, first)) == samples:
+        return np.concatenate(first).view(_FirstChannel)
     return np.concatenate(mixed)

@@ -1,5 +1,6 @@
 """Warnings about a set's classes, subjects, copies and split, and what confounds its label."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
@@ -102,6 +103,16 @@ def _about_classes(items: Sequence[Item]) -> Iterable[str]:
     for rare in [name for name, count in counts.items() if count <= 2][:20]:
         for meant in get_close_matches(rare, usual, n=1, cutoff=0.8):
             yield f"The class '{rare}' has almost no items. Is it a misspelling of '{meant}'?"
+    spellings = defaultdict(list)
+    for name in counts:
+        spellings[
+            re.sub(r"(?<=[^\W\d_])[\W_]+(?=\w)|(?<=\d)[\W_]+(?=[^\W\d_])", "", name.casefold())
+        ].append(name)
+    for names in (sorted(names) for names in spellings.values() if names[1:]):
+        yield (
+            f"The classes {listed(names)} differ only in spelling. If they are one, merge them "
+            f"with the option 'classes: {{{names[0]}: [{', '.join(names)}], ...}}'."
+        )
     if len(counts) == 1:
         yield f"Every item is '{label}'. A study needs at least two classes."
     elif most >= 0.8 * len(items):
@@ -128,9 +139,46 @@ def _about_subjects(items: Sequence[Item]) -> Iterable[str]:
         )
 
 
+def _owners(items: Sequence[Item]) -> dict[str, str]:
+    return defaultdict(str, {i.recording if i.clips else i.name: i.subject for i in items})
+
+
+def _within_subjects(items: Sequence[Item], sets: Sequence[Sequence[str]]) -> list[Sequence[str]]:
+    """The sets of near-copies that are one subject's, and so would never be split anyway."""
+    owners, labels = _owners(items), defaultdict(set)
+    for item in items:
+        labels[item.recording if item.clips else item.name].add(item.label)
+    return [
+        names
+        for names in sets
+        if owners[names[0]] and len({(owners[n], frozenset(labels[n])) for n in names}) == 1
+    ]
+
+
+def _one_recording_each(items: Sequence[Item], source: str) -> list[str]:
+    """A notice if `source`, which gave the subjects, keeps no two recordings together."""
+    subjects = {item.subject for item in items}
+    recordings = {clip.path for item in items for clip in item.clips.values()}
+    if "" in subjects or len(subjects) < max(len(recordings) or len(items), 6):
+        return []
+    return [
+        f"Each of the {len(subjects):,} subjects has one recording, by {source}. If anyone was "
+        "recorded twice, that keeps nobody together, and one person may fall on both sides of a "
+        "split, which flatters scores."
+    ]
+
+
 def _about_near_copies(items: Sequence[Item], sets: Sequence[Sequence[str]]) -> Iterable[str]:
-    if not sets:
+    harmless = set(map(tuple, _within_subjects(items, sets)))
+    if not (sets := [names for names in sets if tuple(names) not in harmless]):
         return
+    owners = _owners(items)
+    if across := [names for names in sets if len({owners[name] for name in names} - {""}) > 1]:
+        yield (
+            f"{'Near-copies' if items[0].clips else 'Equal rows'} under different subjects: "
+            f"{len(across):,} sets, such as {listed([*across[0]], 3)}. Those subjects may be one "
+            "person, so they stay on one side of every split. Check what gives the subjects."
+        )
     labels = defaultdict(set)
     for item in items:
         labels[item.recording if item.clips else item.name].add(item.label)
@@ -139,7 +187,8 @@ def _about_near_copies(items: Sequence[Item], sets: Sequence[Sequence[str]]) -> 
     yield (
         f"{kind}: {sum(len(names) - 1 for names in sets):,}. "
         "Each stays on the same side of every split as its original."
-        + (f" In {at_odds:,} of the {len(sets):,} sets, the labels differ." if at_odds else "")
+        + f" Originals among whose copies the labels differ: {at_odds:,}."
+        * bool(at_odds)
     )
 
 

@@ -15,7 +15,7 @@ from optiresp.data.audit import near_copies
 from optiresp.data.threads import Progress, each
 
 # Raise this whenever decoding, its limits or the landmarks change.
-VERSION = 2
+VERSION = 3
 
 
 class Probe(NamedTuple):
@@ -25,6 +25,7 @@ class Probe(NamedTuple):
     rate: int = 0
     seconds: float = 0.0
     landmarks: bytes = b""
+    cancels: bool = False  # whether the channels cancel, so that only the first is used
 
 
 class Prober:
@@ -104,10 +105,11 @@ def _digest(path: Path) -> str | audio.AudioError:
 
 def _probe(path: Path) -> Probe:
     try:
-        signal, rate = audio.decode(path)
+        signal, rate = decoded = audio.decode(path)
     except audio.AudioError as error:
         return Probe(str(error))
-    return Probe("", rate, len(signal) / rate, near_copies.landmarks(signal, rate))
+    cancels = getattr(decoded, "cancels", False)
+    return Probe("", rate, len(signal) / rate, near_copies.landmarks(signal, rate), cancels)
 
 
 class _Memory:
@@ -115,7 +117,8 @@ class _Memory:
 
     _SCHEMA = """
         CREATE TABLE IF NOT EXISTS digests (key TEXT PRIMARY KEY, digest);
-        CREATE TABLE IF NOT EXISTS probes (key TEXT PRIMARY KEY, problem, rate, seconds, landmarks);
+        CREATE TABLE IF NOT EXISTS probes
+            (key TEXT PRIMARY KEY, problem, rate, seconds, landmarks, cancels);
         CREATE TABLE IF NOT EXISTS pairs (key TEXT PRIMARY KEY, pairs);
     """
 

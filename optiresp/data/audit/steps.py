@@ -1,6 +1,6 @@
 """The audit: leave out what cannot be used, and tie together what must not be split."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,9 +10,10 @@ import numpy as np
 from optiresp.data.audio import AudioError, excerpt_seconds
 from optiresp.data.audit.probes import Probe, Prober
 from optiresp.data.items import Clip, Item, LeftOut
-from optiresp.data.sheets.cells import identity
+from optiresp.data.sheets.cells import identity, listed
 
 Subset = Callable[[list[Item]], list[Item]]
+_FEWEST_TO_JUDGE = 20  # rows
 
 
 class Ties:
@@ -60,7 +61,18 @@ class Audit:
         self._drop_copies(_clip_keys)
         self._name_groups()
         self.items = subset(self.items)
-        self._tie_near_copies(prober.near_copies(self._measure(self.items, prober)))
+        probes = self._measure(self.items, prober)
+        self._tie_near_copies(prober.near_copies(probes))
+        cancelling = {
+            item.recording
+            for item in self.items
+            if any(probes[clip.digest].cancels for clip in item.clips.values())
+        }
+        if cancelling:
+            self.warnings.append(
+                f"In {len(cancelling):,} recordings the channels cancel each other, so the first "
+                f"alone is used: {listed(sorted(cancelling), 3)}."
+            )
         if self.whole_test and (lost := [one.file for one in self.left_out if one.file in tested]):
             self.warnings.append(
                 f"Test items that cannot be used: {len(lost):,}, such as {lost[0]}. Scores are "
@@ -69,10 +81,11 @@ class Audit:
         self._name_groups()
 
     def check_table(self, rows: Mapping[str, np.ndarray], subset: Subset) -> None:
-        """Equal rows stay, on one side of every split: a few coarse features often coincide."""
+        """Equal rows stay, on one side of every split, unless chance makes them equal."""
+        by_chance = _coincide_by_chance(self.items, rows)
 
         def keys(item: Item) -> list[Hashable]:
-            return [("row", rows[item.name].tobytes())]
+            return [] if by_chance else [("row", rows[item.name].tobytes())]
 
         self._tie(lambda item: [*keys(item), ("recording", item.recording)])
         self._name_groups()
@@ -107,12 +120,14 @@ class Audit:
 
     def _drop_copies(self, keys: Callable[[Item], list[Hashable]]) -> None:
         reasons: dict[str, str] = {}
-        disputed = []
+        disputed, across = [], []
         for same in _sharing(self.items, keys):
             if self.whole_test and (tested := [item for item in same if item.split == "test"]):
                 reason = f"exact copy of a test item: same audio as {tested[0].name}"
                 reasons |= {item.name: reason for item in same if item.split != "test"}
                 continue
+            if len({item.subject for item in same} - {""}) > 1:
+                across.append(f"{same[0].name} and {same[-1].name}")
             labels = {item.label: item for item in reversed(same)}
             if len(labels) > 1:
                 disputed.append({item.name for item in same})
@@ -123,6 +138,12 @@ class Audit:
                     )
                 elif item is not same[0]:
                     reasons.setdefault(item.name, f"exact copy: same audio as {same[0].name}")
+        if across:
+            self.warnings.append(
+                f"Exact copies under different subjects: {len(across):,} sets, such as "
+                f"{across[0]}. Those subjects may be one person, and stay on one side of every "
+                "split."
+            )
         if disputed:
             self.warnings.append(
                 f"Exact copies with opposite labels: {len(set.union(*disputed)):,}, "
@@ -137,6 +158,16 @@ class Audit:
             subject = [("subject", identity(item.subject))] if item.subject else []
             given = [("given", item.group)] if item.group else []
             self.ties.join(*subject, *given, *keys(item), item.name)
+        given_ties = {(item.subject or item.name, item.group) for item in self.items if item.group}
+        for tie in _named_subjects(self.items):
+            self.ties.join(("given", tie), ("subject", identity(tie)))
+        roots = {self.ties.root(("given", tie)) for _, tie in given_ties}
+        tied = {i.subject or i.name for i in self.items if self.ties.root(i.name) in roots}
+        if given_ties and len(tied) == len(roots) and any(own != tie for own, tie in given_ties):
+            self.warnings.append(
+                "The column for 'tied_to' ties nothing: no two subjects share a value in it, and "
+                "it names no other subject of this data."
+            )
 
     def _tie_near_copies(self, pairs: Sequence[tuple[str, str]]) -> None:
         alike = Ties()
@@ -168,6 +199,37 @@ class Audit:
             name = names[root]
             named.append(item if item.group == name else _with(item, name, item.clips))
         self.items = named
+
+
+def _named_subjects(items: Sequence[Item]) -> list[str]:
+    """The values of `tied_to` that are other subjects' ids, if that is what the column holds.
+
+    A family's number may equal a subject's by chance, and then that subject has a third value.
+    """
+    ties = {identity(item.subject): item.group for item in items if item.subject}
+    named = {(own, tie) for own, tie in ties.items() if tie and identity(tie) in ties}
+    others = [(own, tie) for own, tie in named if identity(tie) != own]
+    answered = [
+        not (back := ties[identity(tie)]) or identity(back) in (own, identity(tie))
+        for own, tie in others
+    ]
+    # Each of three ids may name the next, and then no value comes twice.
+    distinct = len({tie for _, tie in others}) == len(others)
+    return [tie for _, tie in others] if distinct or sum(answered) >= 0.8 * len(others) else []
+
+
+def _coincide_by_chance(items: Sequence[Item], rows: Mapping[str, np.ndarray]) -> bool:
+    """Whether rows are equal because the columns have few values, as an age group and a sex do."""
+    sizes = np.array([*Counter(rows[item.name].tobytes() for item in items).values()])
+    if len(items) < _FEWEST_TO_JUDGE or len(sizes) == len(items):
+        return False
+    if not all(item.subject for item in items) and 2 * len(sizes) > len(items):
+        return False  # Tying a few rows costs little, and they may be one person's.
+    expected = len(items) ** 2.0  # pairs, if the columns were independent
+    for column in np.array([rows[item.name] for item in items]).T:
+        expected *= np.square(np.unique(column, return_counts=True)[1] / len(items)).sum()
+    # Columns that go together, as dummies of one variable do, coincide more often than that.
+    return bool(expected >= 0.02 * (sizes * (sizes - 1)).sum() and expected >= len(items) / 4)
 
 
 def _with(item: Item, group: str, clips: dict[str, Clip]) -> Item:

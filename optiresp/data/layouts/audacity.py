@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from optiresp._support.text import read_text
+from optiresp.data._opened import noted
 from optiresp.data.items import Clip, Item, excerpt_name
 from optiresp.data.layouts import manifest
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
-from optiresp.data.options import SUBJECT
+from optiresp.data.options import SUBJECT, _by_rule
 from optiresp.data.sheets.columns import SPLITS
 from optiresp.data.tree import File, Tree
 from optiresp.errors import InputError
@@ -56,6 +57,7 @@ def read(tree: Tree, *, subject: str | re.Pattern[str] | None) -> Listing:
             "subjects. Set the option 'subject' to folder to confirm that, or to none. If the "
             "folders are the classes, set 'layout' to folders."
         )
+    listing.subjects_from = _by_rule(subject)
     for file in tree.audio:
         if file not in tracks:
             listing.leave_out(file.name, "no label: it has no label track")
@@ -96,7 +98,9 @@ def _add(listing: Listing, file: File, track: File, subject: str) -> None:
 
 def _regions(path: Path) -> list[_Region]:
     regions = []
-    for number, line in enumerate(read_text(path, limit=_LARGEST_TRACK).splitlines(), start=1):
+    for number, line in enumerate(
+        read_text(noted(path), limit=_LARGEST_TRACK).splitlines(), start=1
+    ):
         # A line that starts with a backslash gives the frequencies of the label above it.
         if not line.strip() or line.startswith("\\"):
             continue

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from optiresp._support.text import read_text
+from optiresp.data._opened import noted
 from optiresp.data.items import Clip, Item, LeftOut
 from optiresp.data.options import Option
 from optiresp.data.tree import File, Tree
@@ -54,11 +55,14 @@ class Listing:
     subjects_from: str = ""
     subjects_without_files: int = 0
     merged: dict[str, str] = field(default_factory=dict, init=False)  # by the option `classes`
+    found_options: dict[str, Any] = field(default_factory=dict, init=False)  # from the files
 
     def add(self, file: File, sound: str, label: str, **known: str) -> None:
         """Add a whole recording. `known` may hold its subject, source and split."""
         clips = {sound: Clip(file.path)}
-        item = Item(file.name, label, **known, recording=file.name, clips=clips, events=())
+        item = Item(
+            file.name, label, **known, recording=file.name, clips=clips, events=(), fields={}
+        )
         self.items.append(item)
 
     def leave_out(self, name: str, reason: str) -> None:
@@ -110,7 +114,7 @@ class Layout:
 
 def read_json(path: Path) -> Any:
     try:
-        return json.loads(read_text(path, limit=100 * 2**20))
+        return json.loads(read_text(noted(path), limit=100 * 2**20))
     except json.JSONDecodeError as error:
         raise InputError(f"'{path}', line {error.lineno}: this is not valid JSON.") from None
     except RecursionError:

@@ -3,12 +3,28 @@
 import re
 
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
-from optiresp.data.options import SUBJECT
+from optiresp.data.options import SUBJECT, _by_rule
+from optiresp.data.sheets.cells import listed
 from optiresp.data.sheets.columns import SPLITS
 from optiresp.data.tree import File, Tree
 
 # Fewer subfolders than this are more likely sounds or devices than people.
 _FEWEST_SUBJECTS = 6
+_PART = re.compile(
+    r"(fold|part|batch|set|subset|split|chunk|disk|session|site|train(ing)?|test(ing)?|val\w*)"
+    r"([-_ ]*\d+|[-_ ]+[a-z])|\d{4}-?\d\d-?\d\d",
+    re.IGNORECASE,
+)
+_STORE = re.compile(
+    r"((raw|all|train(ing)?|test)[-_ ]?)?(audios?|wavs?|flac|mp3|sounds?|record(ing)?s|clips|data"
+    r"(set)?|files|raw)([-_ ]?(files|data))?",
+    re.IGNORECASE,
+)
+
+
+def _is_no_class(folder: str) -> bool:
+    """Whether a folder's name is that of a part of a set, or of a mere store of recordings."""
+    return bool(_PART.fullmatch(folder) or _STORE.fullmatch(folder))
 
 
 def recognise(tree: Tree) -> bool:
@@ -28,6 +44,15 @@ def read(tree: Tree, *, subject: str | re.Pattern[str] | None) -> Listing:
         listing.warnings.append(
             "The folders inside each class are taken as subjects. Set the option 'subject' to "
             "folder to confirm that, or to none."
+        )
+    listing.subjects_from = (
+        _by_rule(subject) if subject != "folder" else "the folders inside each class"
+    )
+    listing.found_options = {"subject": subject}
+    if all(map(_is_no_class, tops := sorted({own[0] for own in folders if own}))) and tops:
+        listing.warnings.append(
+            f"The folders {listed(tops, 3)} are taken as the classes, though they are named like "
+            "parts of a set. If the labels are elsewhere, set the option 'sheet' or 'names'."
         )
     labels: dict[str, str] = {}
     for file, own in zip(tree.audio, folders, strict=True):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from optiresp._support.text import read_text
+from optiresp.data._opened import noted
 from optiresp.data.layouts import audacity, lung_tasks
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.lung_tasks import Event
@@ -54,7 +55,7 @@ def read(tree: Tree, *, task: str) -> Listing:
 
 def _cycles(path: Path) -> list[Event]:
     cycles = []
-    for line in filter(str.strip, read_text(path).splitlines()):
+    for line in filter(str.strip, read_text(noted(path)).splitlines()):
         if line.startswith("\\"):  # a range of frequencies, which Audacity adds to a label
             continue
         start, end, crackles, wheezes = map(float, line.replace(",", ".").split())
@@ -87,7 +88,7 @@ def _pairs(tree: Tree, pattern: str) -> Iterator[tuple[str, str]]:
             break
     for path in named:
         try:
-            lines = read_text(path).splitlines()
+            lines = read_text(noted(path)).splitlines()
         except InputError:
             continue
         for line in lines:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from optiresp.data.items import Clip, Item, Span, excerpt_name
 from optiresp.data.layouts.base import Listing
@@ -41,7 +41,7 @@ def add_recording(
     events: Sequence[Event],
     *,
     label: str | None = None,
-    **known: str,
+    **known: Any,
 ) -> None:
     """Add the items that `task` makes of one recording; or all of it, if `label` is given."""
     spans: tuple[Span, ...] = ()

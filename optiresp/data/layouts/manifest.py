@@ -4,25 +4,29 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from os.path import normpath, relpath
+from pathlib import Path, PurePosixPath
 from typing import Any
 
-from optiresp.data._joining.choice import chosen_sheets
-from optiresp.data._joining.gathering import gather
-from optiresp.data._joining.tables import Joined
-from optiresp.data._joining.way import OPTIONS, Way
-from optiresp.data.audio import AudioError
-from optiresp.data.items import Clip, Item, excerpt_name, join_sounds
+from optiresp.data.audio import EXTENSIONS, AudioError
+from optiresp.data.items import Clip, Item, LeftOut, excerpt_name, join_sounds
+from optiresp.data.layouts._joining.choice import chosen_sheets
+from optiresp.data.layouts._joining.gathering import gather
+from optiresp.data.layouts._joining.tables import Joined
+from optiresp.data.layouts._joining.uses import record_uses
+from optiresp.data.layouts._joining.way import OPTIONS, Way
 from optiresp.data.layouts.base import UNKNOWN_SOUND, Layout, Listing
 from optiresp.data.layouts.sheet_choice import doubt, kind_of
 from optiresp.data.options import COMMON
 from optiresp.data.sheets import columns as shared
-from optiresp.data.sheets.cells import is_blank, word
+from optiresp.data.sheets.cells import is_blank, listed, word
 from optiresp.data.sheets.locating import Locator, written
 from optiresp.data.sheets.numerals import Numerals
 from optiresp.data.sheets.reading import Sheet
 from optiresp.data.tree import Tree
 
-_CLOCK = re.compile(r"(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)")
+_CLOCK = re.compile(r"(?:(\d{1,9}) days?,? )?(?:(\d{1,9}):)?(\d{1,9}):(\d\d(?:[.,]\d+)?)")
+_WITH_UNIT = re.compile(r"(\d{1,9}(?:[.,]\d+)?) ?(ms|s|secs?|seconds?)", re.IGNORECASE)
 
 
 def recognise(tree: Tree) -> bool:
@@ -44,18 +48,19 @@ def read(
 ) -> Listing:
     listing, way = Listing(), Way(columns, names, sheet, subject, encoding, worksheets)
     table = gather(tree, way, listing, manifest=True)
-    return _labelled(table, listing, decimal, subject, classes, sounds)
+    return _labelled(table, tree, listing, decimal, subject, classes, sounds)
 
 
 def _read_recordings(tree: Tree, **values: Any) -> Listing:
     table = gather(tree, Way.of(values), listing := Listing())
     return _labelled(
-        table, listing, *(values[key] for key in ("decimal", "subject", "classes", "sounds"))
+        table, tree, listing, *(values[key] for key in ("decimal", "subject", "classes", "sounds"))
     )
 
 
 def _labelled(
     sheet: Joined,
+    tree: Tree,
     listing: Listing,
     decimal: str | None,
     subject: str | re.Pattern[str] | None,
@@ -65,13 +70,15 @@ def _labelled(
     listing.unread["worksheets"] = sheet.unread
     listing.warnings += doubt(sheet, "manifest") if sheet.origins[0] else []
     items, notices = shared.settle_labels([*list_rows(sheet, listing, decimal, subject)], classes)
-    listing.warnings += notices
+    listing.warnings += notices + _unmatched(sheet, items, listing, tree)
+    record_uses(sheet, listing, subject)
     for item in items:
         if item.label:
             listing.items.append(item)
         else:
             listing.leave_out(item.name, "no label")
     present = list(dict.fromkeys(sound for item in listing.items for sound in item.clips))
+    listing.found_options["other_sounds"] = present[:50]
     wanted = [sound for sound in map(str.lower, sounds or ()) if sound in present]
     if wanted:
         listing.items = join_sounds(listing.items, wanted)
@@ -82,6 +89,34 @@ def _labelled(
             "Set the option 'sounds' to pick one, or to join several by subject."
         )
     return listing
+
+
+def _unmatched(sheet: Joined, items: list[Item], listing: Listing, tree: Tree) -> list[str]:
+    """Notices of rows with no file and of files with no row. A folder's files are left out."""
+    notices, title = [], listed([*sheet.sources], 3)
+    if lost := [name for name, why in listing.left_out if why.startswith(("missing f", "ambig"))]:
+        notices.append(
+            f"{len(lost):,} rows of {title} match no one file, and are left out: {listed(lost, 3)}."
+        )
+    if not sheet.origins[0] or not items:
+        return notices
+    used = {normpath(clip.path) for item in items for clip in item.clips.values()}
+    gone = {PurePosixPath(name).stem for name, _ in listing.left_out}
+    if tree.file:  # whose folder may hold much else, so only the recordings' own are looked in
+        there = [path for home in {Path(path).parent for path in used} for path in home.iterdir()]
+        there = [
+            path for path in there if path.suffix.lower() in EXTENSIONS and path.name[0] != "."
+        ]
+        names = {path: relpath(path, tree.root).replace("\\", "/") for path in sorted(there)}
+    else:
+        names = {file.path: file.name for file in tree.audio}
+    if lone := [n for path, n in names.items() if str(path) not in used and path.stem not in gone]:
+        notices.append(
+            f"{len(lone):,} of {len(names):,} audio files match no row of {title}, and are not "
+            f"used: {listed(lone, 3)}."
+        )
+        listing.left_out += [LeftOut(name, "no row in the sheet") for name in lone if not tree.file]
+    return notices
 
 
 def as_one_sound(item: Item) -> Item:
@@ -99,7 +134,7 @@ def list_rows(
     locator.expect(cells[sheet.places["file"]].strip() for _, cells in sheet.rows())
     describer = shared.Describer(sheet, subject)
     others = describer.other_columns()
-    timed = [role for role in ("start", "end") if role in sheet.places]
+    timed = [role for role in ("start", "end", "duration") if role in sheet.places]
     numerals = Numerals(sheet, [sheet.places[role] for role in timed], decimal)
     for line, cells in sheet.rows():
         record = describer.record(cells)
@@ -112,6 +147,12 @@ def list_rows(
             for role, number in zip(timed, numbers, strict=True)
         }
         start, end = times.get("start"), times.get("end")
+        if (seconds := times.get("duration")) is not None:
+            start, end = (
+                (start, round((start or 0) + seconds, 9))
+                if end is None
+                else (round(end - seconds, 9), end)
+            )
         try:
             recording, path = locator.find(record["file"])
         except AudioError as error:
@@ -130,13 +171,18 @@ def list_rows(
 
 
 def _seconds(sheet: Sheet, line: int, role: str, cell: str, number: float) -> float | None:
-    header = sheet.header[sheet.places[role]].lower()
+    header = sheet.header[sheet.places[role]].lower().replace("_", " ")
     if math.isfinite(number):
         return number / 1000 if re.search(r"\b(ms|msec|milliseconds)\b", header) else number
-    if is_blank(cell) and not cell.endswith(("!", "NAME?")):  # A failed formula is no "whole".
+    if found := _WITH_UNIT.fullmatch(cell):
+        return float(found[1].replace(",", ".")) / (1000 if found[2].lower() == "ms" else 1)
+    if (is_blank(cell) or cell == "NaT") and not cell.endswith(
+        ("!", "NAME?")
+    ):  # A failed formula is no "whole".
         return None
     if clock := _CLOCK.fullmatch(cell):
-        return 3600 * int(clock[1] or 0) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
+        minutes = 1440 * int(clock[1] or 0) + 60 * int(clock[2] or 0) + int(clock[3])
+        return 60 * minutes + float(clock[4].replace(",", "."))
     raise sheet.error(line, f"'{role}' must be in seconds, such as 1.5, not '{cell[:40]}'.")
 
 

@@ -117,7 +117,8 @@ def _kind_of_sheet(sheet: Sheet, *, named: bool) -> str | None:
 
 def _signs(sheet: Sheet) -> _Signs:
     rows = [cells for _, cells in islice(sheet.rows(), 20)]
-    numeric, fractions = 0, []
+    numeric = 0
+    fractions: list[str] = []
     for place, header in enumerate(sheet.header[: getattr(sheet, "own_width", None)]):
         if len(fractions) > 2 * _FEWEST_FEATURES:
             break

@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from optiresp.data._joining.gathering import open_alone, widened
-from optiresp.data._joining.tables import Joined
-from optiresp.data._joining.way import OPTIONS, Way
 from optiresp.data.items import Item
+from optiresp.data.layouts._joining.gathering import open_alone, widened
+from optiresp.data.layouts._joining.tables import Joined
+from optiresp.data.layouts._joining.uses import record_uses
+from optiresp.data.layouts._joining.way import OPTIONS, Way
 from optiresp.data.layouts.base import Layout, Listing
 from optiresp.data.layouts.sheet_choice import choose_sheet, doubt, kind_of
-from optiresp.data.options import NAMES
+from optiresp.data.options import NAMES, OptionError
 from optiresp.data.sheets import columns as shared
 from optiresp.data.sheets.cells import listed, spelling
 from optiresp.data.sheets.feature_columns import FeatureColumns
@@ -46,6 +47,8 @@ def read(
     names: Sequence[str] | None = None,
     sheet: Sequence[str] | None = None,
 ) -> Listing:
+    if sheet and not tree.file:
+        raise OptionError("give the table's own path as the data, and not its folder.", "sheet")
     path = choose_sheet(tree, "table")
     way = Way(columns, names, sheet, subject, encoding, worksheets)
     own = open_alone(path, way, "label")
@@ -73,6 +76,11 @@ def read(
         ]
     listing.columns, listing.unread["columns"] = features.names, features.unread
     listing.warnings += features.notices()
+    if features.subjects_from:
+        listing.subjects_from = f"the column '{features.subjects_from}', which numbers people"
+    uses = {at: f"no feature ({why})" for at, why in features.reasons.items()}
+    assert isinstance(features.sheet, Joined)
+    record_uses(features.sheet, listing, subject, uses | dict.fromkeys(used, "features"))
     gaps = ~np.isfinite(table)
     for item, own in zip(items, gaps, strict=True):
         if own.any():

@@ -1,6 +1,7 @@
 """What the text of one cell or header means, however it was typed or saved."""
 
 import re
+from functools import lru_cache
 from unicodedata import normalize
 
 # Each of these stands for a missing value, but may also be what a class is called.
@@ -11,6 +12,8 @@ _DASHES = str.maketrans(dict.fromkeys("\u2010\u2013\u2014\u2212", "-"))
 
 
 def tidy(cell: str) -> str:
+    if cell.isascii() and (cell := cell.strip())[:1] not in ("=", "'"):
+        return cell
     cell = normalize("NFC", cell).strip().strip("\ufeff\u200b")
     # Both are ways to make a spreadsheet keep a cell as text.
     if cell.startswith('="') and cell.endswith('"'):
@@ -18,6 +21,7 @@ def tidy(cell: str) -> str:
     return cell[1:] if re.match(r"'[=+\-@\d]", cell) else cell
 
 
+@lru_cache(maxsize=2**17)
 def header_key(cell: str) -> str:
     """What is left of a header without case, spaces, punctuation or a unit in brackets."""
     cell = cell.strip()

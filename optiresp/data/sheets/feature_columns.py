@@ -3,13 +3,14 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
 from optiresp.data.options import OptionError
 from optiresp.data.sheets.cells import header_key, listed, tidy
 from optiresp.data.sheets.columns import HEADERS
-from optiresp.data.sheets.identifiers import Verdict, judge
+from optiresp.data.sheets.identifiers import Verdict, _is_plain_header, _plainly_measured, judge
 from optiresp.data.sheets.reading import Sheet
 from optiresp.errors import InputError, suggest
 
@@ -39,12 +40,13 @@ class FeatureColumns:
         self.reasons: dict[int, str] = {}
         self.doubts: dict[str, list[str]] = defaultdict(list)
         self.subjects_from = ""
+        taken = set(roles.values())
         for place, header in enumerate(self.headers):
             # What `names` and `sheet` add is a feature only if the user asks for it.
             added = (
                 place >= getattr(sheet, "own_width", len(self.headers)) and place not in self.kept
             )
-            if place in roles.values() or added or place in getattr(sheet, "notes", ()):
+            if place in taken or added or place in getattr(sheet, "notes", ()):
                 continue
             if place in ignored:
                 self.reasons[place] = _IGNORED
@@ -72,12 +74,14 @@ class FeatureColumns:
         """The features among `table`'s columns, and each row's person if a column numbers them."""
         codes = np.unique(labels, return_inverse=True)[1]
         verdicts, has_subjects = {}, "subject" in self.sheet.places
+        measured = _plainly_measured(table)
         for at, (place, values) in enumerate(zip(self.places, table.T, strict=True)):
+            if measured[at] and _is_plain_header(self.headers[place]):
+                verdicts[at] = Verdict()
+                continue
             known = np.isfinite(values)
             if known.mean() <= 0.5:
-                if self.headers[place] or any(
-                    cells[place].strip() for _, cells in self.sheet.rows()
-                ):
+                if self.headers[place] or place in self._filled:
                     self.reasons[place] = _NOT_NUMBERS
             elif place in self.kept:
                 verdicts[at] = Verdict()
@@ -98,6 +102,12 @@ class FeatureColumns:
         self.places = [self.places[at] for at in used]
         self._check()
         return table[:, used], people
+
+    @cached_property
+    def _filled(self) -> set[int]:
+        """The columns with no header that hold anything."""
+        bare = [place for place, header in enumerate(self.headers) if not header]
+        return {at for _, cells in self.sheet.rows() for at in bare if cells[at].strip()}
 
     def notices(self) -> list[str]:
         by_reason = defaultdict(list)
@@ -145,8 +155,9 @@ class FeatureColumns:
 
     def _find(self, wanted: Sequence[str], option: str) -> set[int]:
         folded = [" ".join(header.split()).casefold() for header in self.headers]
+        there = set(folded)
         for name in wanted:
-            if name.casefold() not in folded or not name:
+            if name.casefold() not in there or not name:
                 hint = suggest(name, filter(None, self.headers))
                 raise OptionError(f"no column is called '{name}'. {hint}", option)
         names = set(map(str.casefold, wanted))

@@ -16,6 +16,10 @@ _DATES = {"date", "timestamp"}
 _MEASURES = {"age", "years", "months", "weeks", "days", "height", "weight", "bmi", "mass", "rate"}
 _MEASURES |= {"duration", "score", "pressure", "temperature", "frequency", "dose", "level"}
 _UNIT = re.compile(r"\S\s*[(\[][^()\[\]]{1,12}[)\]]$")
+_TELLING = re.compile(
+    rf"(?<![^\W\d_])({'|'.join([*_IDS, *_NUMBERINGS, *_DATES, 'unnamed'])})(?![^\W\d_])|#",
+    re.IGNORECASE,
+)
 _FEWEST_VALUES = 10  # Fewer are more likely grades or categories.
 _OLDEST = 120  # Whole numbers up to this could be ages.
 
@@ -71,6 +75,19 @@ def judge(
     if per_person and not measured and (large or not has_subjects):
         return Verdict(doubt="the same over several rows of a class, like a person's number")
     return Verdict()
+
+
+def _plainly_measured(table: np.ndarray) -> np.ndarray:
+    """The columns whose values leave `judge` nothing to find. One pass serves thousands."""
+    with np.errstate(invalid="ignore"):
+        steps, whole = np.diff(table, axis=0), (table % 1 == 0).all(axis=0)
+    unordered = (steps > 0).any(axis=0) & (steps < 0).any(axis=0)
+    few = (np.diff(np.sort(table, axis=0), axis=0) != 0).sum(axis=0) < _FEWEST_VALUES - 1
+    return np.isfinite(table).all(axis=0) & unordered & (~whole | few)
+
+
+def _is_plain_header(header: str) -> bool:
+    return bool(header) and not _TELLING.search(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header))
 
 
 def _is_measure(header: str) -> bool:

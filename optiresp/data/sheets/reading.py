@@ -1,12 +1,15 @@
 """A table in a file as people save it: under a title, with untidy headers, on any worksheet."""
 
+import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import islice, pairwise
 from pathlib import Path
+from unicodedata import normalize
 
+from optiresp.data._opened import noted
 from optiresp.data.options import OptionError
 from optiresp.data.sheets.cells import header_key, listed, tidy
 from optiresp.data.sheets.delimited import COMPRESSIONS, BadQuotes, Row, Rows, read_delimited
@@ -19,7 +22,10 @@ WORKSHEET = "(worksheet)"  # the header of a column that joining worksheets adds
 
 Names = Mapping[str, Sequence[str]]  # each role, and the headers that stand for it, best first
 
+_NUMERALS = dict.fromkeys(map(ord, "0123456789.,-"))
 _OTHER_FORMATS = {".xls", ".xlsb", ".ods", ".numbers", ".sav", ".dta", ".parquet", ".mat"}
+_OTHER_FORMATS |= {".arff", ".npz", ".npy", ".pkl", ".pickle", ".feather", ".h5", ".hdf5", ".rds"}
+_OTHER_FORMATS |= {".rdata", ".sas7bdat", ".xpt", ".json", ".jsonl", ".sqlite"}
 
 
 class NoHeader(InputError):
@@ -74,6 +80,9 @@ class Sheet:
         return {role: tidy(cells[place]) for role, place in self.places.items()}
 
     def records(self) -> Iterator[dict[str, str]]:
+        used = [tidy(self.header[place]) for place in self.places.values()]
+        others = [tidy(cell) for cell in self.header if cell.strip() and tidy(cell) not in used]
+        noted(self.path, {"read": used} | ({"not used": others} if others else {}))
         return (self.named(cells) for _, cells in self.rows())
 
     def where(self, line: int) -> str:
@@ -104,7 +113,7 @@ def read_sheet(
 
     Of a workbook, the first visible worksheet that has one is read, unless others are named.
     """
-    if path.suffix.lower() in _OTHER_FORMATS:
+    if path.suffix.lower() in _OTHER_FORMATS or _is_other_archive(path):
         raise InputError(f"'{path}' is in a format that is not read. Save it as xlsx or CSV.")
     search = _Search(path, names, needed)
     if path.suffix.lower() in WORKBOOKS or zipfile.is_zipfile(path):
@@ -117,6 +126,18 @@ def read_sheet(
         raise search.failure()
     best = min(found, key=lambda sheet: (_is_lone(sheet.header), sheet.header_line))
     return replace(_unambiguous(best, names), notices=notices)
+
+
+def _is_other_archive(path: Path) -> bool:
+    return path.suffix.lower() not in (*SUFFIXES, *COMPRESSIONS) and _holds_no_workbook(path)
+
+
+def _holds_no_workbook(path: Path) -> bool:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return not any(name.startswith("xl/") for name in archive.namelist())
+    except (OSError, zipfile.BadZipFile):
+        return False
 
 
 def has_columns(path: Path, *columns: str) -> bool:
@@ -143,9 +164,13 @@ class _Search:
 
     def within(self, rows: Rows, delimiter: str = "") -> Sheet | None:
         lone = None
+        wanted = [{_letters(header_key(name)) for name in self.names[role]} for role in self.needed]
         for line, cells in _headers(rows):
-            filled = [tidy(cell) for cell in cells if cell.strip()]
-            self.likeliest = max(self.likeliest, filled, key=_likeness)
+            self.likeliest = max(self.likeliest, cells, key=_likeness)
+            # A glance at the whole row spares a look at each of its thousands of numbers.
+            letters = _letters("".join(cells))
+            if not all(any(name in letters for name in names) for names in wanted):
+                continue
             if set(self.needed) <= set(places := _places(cells, self.names)):
                 sheet = Sheet(self.path, cells, places, delimiter, [], line, rows)
                 if not _is_lone(cells):
@@ -159,7 +184,7 @@ class _Search:
         has = _places(self.likeliest, self.names)
         role = next((role for role in self.needed if role not in has), self.needed[0])
         name = self.names[role][0]
-        hint = suggest(name, [cell[:40] for cell in self.likeliest[:200]])
+        hint = suggest(name, [tidy(cell)[:40] for cell in self.likeliest[:200] if cell.strip()])
         hint = hint.replace("The choices are", "Its columns seem to be")
         return NoHeader(f"'{self.path}' has no column called '{name}'. {hint}", role)
 
@@ -193,11 +218,16 @@ def _stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 def _is_lone(cells: list[str]) -> bool:
     """A lone cell is more likely a title than a header."""
-    return sum(bool(cell.strip()) for cell in cells) < 2
+    return len(list(islice(filter(str.strip, cells), 2))) < 2
 
 
 def _likeness(cells: list[str]) -> tuple[bool, int, int]:
-    return len(cells) > 1, sum(cell[:1].isalpha() for cell in cells), len(cells)
+    filled = [cell.strip() for cell in islice(filter(str.strip, cells), 200)]
+    return len(filled) > 1, sum(cell[:1].isalpha() for cell in filled), len(filled)
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\W\d_]+", "", normalize("NFC", text.translate(_NUMERALS)).casefold())
 
 
 def _folded(cells: Sequence[str]) -> list[str]:

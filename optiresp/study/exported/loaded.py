@@ -53,7 +53,8 @@ class LoadedModel:
             files_or_table: For a model of recordings: an audio file, a folder of them, a manifest,
                 a list of those, or a DataFrame with a manifest's columns (`file`, and perhaps
                 `start`, `end`, `subject` and `sound`). For a model of a table: a table's file, a
-                list of them, or a DataFrame with the model's columns, in any order.
+                list of them, or a DataFrame with the model's columns, in any order. Headers
+                and files' names are read as the model's study read them.
             progress: Called with a label, the recordings done and their total.
 
         Returns:

@@ -14,19 +14,25 @@ import numpy as np
 import pandas as pd
 from sklearn.exceptions import InconsistentVersionWarning
 
-from optiresp import data
 from optiresp._support.registry import load_file, search_last
 from optiresp.data import Item
+from optiresp.data._asking import Asked
+from optiresp.data._asking.memory import unlike_recordings, unlike_rows
+from optiresp.data._asking.recordings import read_recordings
+from optiresp.data._asking.rows import read_rows
+from optiresp.data.prediction_inputs import _told
 from optiresp.errors import InputError, OptirespWarning
 from optiresp.models.keras.storing import load_networks
 from optiresp.study.executors import open_workers
 from optiresp.study.exported import frames
+from optiresp.study.exported._memory import recalled
 from optiresp.study.exported.trust import is_trusted
 from optiresp.study.fitting.predictor import Predictor
 from optiresp.study.plan.extraction import Progress, extract
 from optiresp.study.plan.inputs import Inputs
 
-FORMAT_VERSION = 1
+# Format 2 adds "reading", "like" and "traces", which are about the training data.
+FORMAT_VERSION = 2
 DESCRIPTION = "model.json"
 PIPELINES = "pipelines.skops"
 MODULES = "code/modules"  # what the user's own files import, if no index has it
@@ -36,6 +42,7 @@ MODULES = "code/modules"  # what the user's own files import, if no index has it
 class Predictions:
     table: pd.DataFrame  # file, predicted, p_<class>...
     left_out: dict[str, str]  # file: reason
+    items: Sequence[Item] = ()  # one for each row of the table, with its subject and fields
 
 
 class ExportedModel:
@@ -56,6 +63,7 @@ class ExportedModel:
             sys.modules[entry["module"]] = load_file(copy)
             for part in parts:
                 part["name"] = part["name"].replace(f"{entry['path']}:", f"{copy}:")
+        self.reading, self.like = recalled(folder, about)
         self.classes: list[str] = about["classes"]
         self.inputs = Inputs(
             parts[:-1], about["method"]["sounds"], about["ready_columns"], about["flat"]
@@ -72,32 +80,58 @@ class ExportedModel:
     def predict_files(
         self, files: Sequence[str | Path], progress: Progress = lambda *_: None
     ) -> Predictions:
-        """Audio files or manifests; for a model of ready features, tables of them."""
-        if self.inputs.ready:
-            read = [data.unlabelled_table(Path(file), self.inputs.ready) for file in files]
-            names = [name for own, _ in read for name in own]
-            return Predictions(self.predict_rows(names, np.vstack([rows for _, rows in read])), {})
-        return self._predict_items(data.unlabelled(files, self.inputs.sounds), progress)
+        """Audio files, folders or manifests; for a model of ready features, tables of them."""
+        if not self.inputs.ready:
+            return self._predict(self._recordings(files), progress)
+        read = [read_rows(file, self.inputs.ready, self.reading) for file in files]
+        asked = Asked(
+            [item for each in read for item in each.items],
+            np.vstack([each.table for each in read if each.table is not None]),
+            notices=[notice for each in read for notice in each.notices],
+        )
+        return self._predict(asked, progress)
 
     def predict_frame(
         self, frame: pd.DataFrame, progress: Progress = lambda *_: None
     ) -> Predictions:
         """A manifest's rows; for a model of ready features, rows of them."""
         if not self.inputs.ready:
-            return self._predict_items(frames.listed_items(frame, self.inputs.sounds), progress)
-        names = frames.file_names(frame) or [f"row {at + 1}" for at in range(len(frame))]
-        table = self.predict_rows(names, frames.feature_rows(frame, self.inputs.ready))
-        return Predictions(table.set_axis(frame.index), {})
+            # A mere list of paths may name folders and manifests too.
+            paths = (
+                frames.file_names(frame)
+                if frame.shape[1] == 1 and frame.notna().all(axis=None)
+                else None
+            )
+            return self._predict(self._recordings(paths or [frames._as_table(frame)]), progress)
+        asked, index = frames._read_frame(frame, self.inputs.ready, self.reading)
+        found = self._predict(asked, progress)
+        return replace(found, table=found.table.set_axis(index))
 
-    def _predict_items(self, items: list[Item], progress: Progress) -> Predictions:
-        items = self._with_sounds(items)
-        with open_workers() as workers:
-            extracted = extract(items, [self.inputs], workers, progress)
-        items = [item for item in items if item.name not in extracted.left_out]
-        names = [item.name for item in items]
-        recordings = [next(iter(item.clips.values())).digest for item in items]
-        table = self.predict_rows(names, extracted.tables[self.inputs.key], recordings)
-        return Predictions(table, extracted.left_out)
+    def unlike(self, items: Sequence[Item], table: np.ndarray | None) -> list[str]:
+        """Notices of the ways in which new data differs from the training data."""
+        if self.inputs.ready and table is not None:
+            return unlike_rows(self.like, table, self.inputs.ready)
+        return unlike_recordings(self.like, items, max(each.rate for each in self.inputs.sets))
+
+    def _recordings(self, given: Sequence[Any]) -> Asked:
+        is_old = self.description["format_version"] < 2
+        return read_recordings(given, self.inputs.sounds, self.reading, may_follow_order=is_old)
+
+    def _predict(self, asked: Asked, progress: Progress) -> Predictions:
+        """Every way of asking ends here."""
+        items, values, left_out, recordings = asked.items, asked.table, asked.refused, None
+        asked.notices += self.unlike(items, values)
+        _told(asked)
+        if values is None:
+            with open_workers() as workers:
+                extracted = extract(items, [self.inputs], workers, progress)
+            items = [item for item in items if item.name not in extracted.left_out]
+            values, left_out = extracted.tables[self.inputs.key], left_out | extracted.left_out
+            recordings = [next(iter(item.clips.values())).digest for item in items]
+        elif len({item.recording for item in items}) < len({item.name for item in items}):
+            recordings = [item.recording for item in items]  # rows that are excerpts of one
+        table = self.predict_rows([item.name for item in items], values, recordings)
+        return Predictions(table, left_out, items)
 
     def predict_rows(
         self, names: Sequence[Any], values: np.ndarray, recordings: Sequence[str] | None = None
@@ -112,33 +146,17 @@ class ExportedModel:
         return pd.DataFrame({"file": list(names), "predicted": predicted, **by_class})
 
     def predict(self, model_input: Any, params: Any = None) -> pd.DataFrame:
-        """For MLflow: paths, a frame with a `file` column, or a frame of the ready features."""
-        if not isinstance(model_input, pd.DataFrame) or list(model_input) == ["file"]:
-            found = self.predict_files([str(file) for file in np.ravel(model_input)])
-        elif self.inputs.ready and "file" not in model_input:
-            rows = frames.feature_rows(model_input, self.inputs.ready)
-            return self.predict_rows(model_input.index, rows)
+        """For MLflow: paths, or a manifest's or a table's columns, in any form that names them."""
+        given = frames._from_mlflow(model_input, self.inputs.ready)
+        if isinstance(given, list):
+            found = self.predict_files(given)
         else:
-            found = self.predict_frame(model_input)
+            found = self.predict_frame(given)
+            if self.inputs.ready and "file" not in given:
+                return found.table.assign(file=found.table.index).reset_index(drop=True)
         for file, reason in found.left_out.items():
             raise InputError(f"{file}: {reason}")
         return found.table
-
-    def _with_sounds(self, items: list[Item]) -> list[Item]:
-        """A plain file has no sound of its own, so files fill the model's sounds in order."""
-        sounds = self.inputs.sounds
-        if any(len(item.clips) > 1 for item in items):
-            return items
-        if len(items) % len(sounds):
-            raise InputError(
-                f"this model joins {len(sounds)} sounds. Give each subject's files together, "
-                f"in this order: {', '.join(sounds)}."
-            )
-        clips = [next(iter(item.clips.values())) for item in items]
-        return [
-            replace(items[first], clips=dict(zip(sounds, clips[first:], strict=False)))
-            for first in range(0, len(items), len(sounds))
-        ]
 
 
 def _read_description(folder: Path) -> dict[str, Any]:

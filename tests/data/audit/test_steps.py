@@ -62,7 +62,7 @@ def test_near_copies_share_a_group_and_others_do_not(tmp_path):
     group = {item.name: item.group for item in dataset.items}
     assert all(group[first] == group[second] for first, second in dataset.near_copies)
     assert len(set(group.values())) == 12
-    assert warned(dataset, "In 1 of the 4 sets, the labels differ")
+    assert warned(dataset, "among whose copies the labels differ: 1.")
 
 
 def test_near_copies_are_sought_without_comparing_all_pairs(monkeypatch):

@@ -34,7 +34,11 @@ class Joined(Sheet):
     def of(cls, sheet: Sheet, name: str, use: str, **more: Any) -> "Joined":
         width = len(sheet.header)
         use += "" if has_header(sheet) else ", with no header"
-        own = {"_all_rows": sheet.rows, "placer": sheet.where, "sources": {name: use}}
+        own: dict[str, Any] = {
+            "_all_rows": sheet.rows,
+            "placer": sheet.where,
+            "sources": {name: use},
+        }
         return cls(**vars(sheet) | own | more, origins=[name] * width, own_width=width)
 
     @classmethod

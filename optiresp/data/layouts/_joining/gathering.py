@@ -8,21 +8,22 @@ from glob import escape, glob
 from pathlib import Path
 from typing import Any
 
-from optiresp.data._joining import advice
-from optiresp.data._joining.choice import chosen_sheets, has_class_folders
-from optiresp.data._joining.names import field_names, fields_of
-from optiresp.data._joining.subjects import with_subjects
-from optiresp.data._joining.survey import (
+from optiresp.data.audio import AudioError
+from optiresp.data.layouts import folders
+from optiresp.data.layouts._joining import advice
+from optiresp.data.layouts._joining.choice import chosen_sheets, has_class_folders
+from optiresp.data.layouts._joining.names import field_names, fields_of
+from optiresp.data.layouts._joining.subjects import with_subjects
+from optiresp.data.layouts._joining.survey import (
     Found,
     judged,
     sheets_in,
     with_file_column,
     with_lone_label,
 )
-from optiresp.data._joining.tables import FOLDERS, NAMES, Joined, stacked
-from optiresp.data._joining.way import Way
-from optiresp.data.audio import AudioError
-from optiresp.data.layouts import folders
+from optiresp.data.layouts._joining.tables import FOLDERS, NAMES, Joined, stacked
+from optiresp.data.layouts._joining.uses import with_both_times
+from optiresp.data.layouts._joining.way import Way
 from optiresp.data.layouts.base import Listing
 from optiresp.data.layouts.sheet_choice import choose_sheet
 from optiresp.data.options import OptionError
@@ -41,7 +42,7 @@ def gather(tree: Tree, way: Way, listing: Listing, *, manifest: bool = False) ->
     """The recordings of a folder or of a manifest. With `manifest`, a sheet must list them."""
     everywhere = Locator.within(tree)
     if tree.file:
-        return widened(_manifest(tree.file, way), tree, way, listing)
+        return with_both_times(widened(_manifest(tree.file, way), tree, way, listing))
     found = _named_sheets(tree, way, everywhere) if way.sheet else chosen_sheets(tree, way)
     lists = [each for each in found if each.lists_files]
     people = [each for each in found if not each.lists_files]
@@ -52,12 +53,16 @@ def gather(tree: Tree, way: Way, listing: Listing, *, manifest: bool = False) ->
     else:
         base = Joined.made(tree.root, ["file"], [[file.name] for file in tree.audio], "")
         base = replace(base, places={"file": 0}, locator=everywhere)
-    return _completed(base, found, people, tree, way, listing)
+    return with_both_times(_completed(base, found, people, tree, way, listing))
 
 
 def widened(base: Joined, tree: Tree, way: Way, listing: Listing) -> Joined:
     """A manifest or a table of features, with what `names` and `sheet` add to it."""
-    people = [Found(name, way.open(path, "subject", "label")) for name, path in _paths(tree, way)]
+    people = [
+        Found(name, way.open(path, "subject", "label"))
+        for name, path in _paths(tree, way)
+        if path != base.path
+    ]
     return _completed(base, people, people, tree, way, listing)
 
 
@@ -167,8 +172,14 @@ def _completed(
                 f"'names: \"{names[0]}\"' would do. Set that option to confirm or change it."
             )
         table = with_subjects(table, side, way, listing)
-    if not base.sources:
+    if not base.sources and way.labelled:
         table = _with_folders(table, tree, way)
+    own = {r: tidy(table.header[at]) for r, at in table.places.items() if r in HEADERS}
+    own = {
+        r: name for r, name in own.items() if header_key(name) not in map(header_key, HEADERS[r])
+    }
+    sheets = [each.name for each in people]
+    listing.found_options = {"names": names, "sheet": sheets or None, "columns": own}
     for role, header in way.columns.items() if way.insists else ():
         if role not in table.places or not _has(table, way, role):
             raise _lacking(table, role, header)
@@ -177,7 +188,7 @@ def _completed(
             raise _lacking(base, "label", "label")
         own = {r: tidy(table.header[at]) for r, at in table.places.items() if r in HEADERS}
         own = {r: name for r, name in own.items() if name.lower() != r and r in ("file", "subject")}
-        sheets = way.sheet or [each.name for each in found]
+        sheets = [*(way.sheet or (each.name for each in found))]
         options: dict[str, Any] = {
             "names": names,
             "sheet": sheets,
@@ -249,7 +260,11 @@ def _with_folders(table: Joined, tree: Tree, way: Way) -> Joined:
     known = {item.name: item for item in items}
     splits = {file.name: folders._split_of(file) for file in tree.audio}
     columns = {"split": splits}
-    if "label" not in table.places and "label" not in way.columns and has_class_folders(tree):
+    if (
+        "label" not in table.places
+        and not (way.insists and "label" in way.columns)
+        and has_class_folders(tree)
+    ):
         columns |= {r: {n: getattr(i, r) for n, i in known.items()} for r in ("label", "subject")}
     header = [role for role in columns if role not in table.places and any(columns[role].values())]
     rows = [

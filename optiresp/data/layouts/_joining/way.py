@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
-from optiresp.data._joining.names import checked_patterns
+from optiresp.data.layouts._joining.names import checked_patterns
 from optiresp.data.options import Option
 from optiresp.data.sheets import columns as shared
 from optiresp.data.sheets._unknown import has_header, is_position, place_of, read_unknown

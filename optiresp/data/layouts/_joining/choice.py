@@ -1,46 +1,29 @@
 """Which of a folder's sheets to read, when the user names none. What explains most wins."""
 
-import re
 from dataclasses import replace
 
-from optiresp.data._joining.names import field_names
-from optiresp.data._joining.survey import Found, survey, with_lone_label
-from optiresp.data._joining.way import Way
 from optiresp.data.layouts import folders
+from optiresp.data.layouts._joining.names import field_names
+from optiresp.data.layouts._joining.survey import Found, survey, with_lone_label
+from optiresp.data.layouts._joining.way import Way
 from optiresp.data.layouts.sheet_choice import _FEWEST_FEATURES, _signs
 from optiresp.data.sheets.cells import header_key
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
 
-_PART = re.compile(
-    r"(fold|part|batch|set|subset|split|chunk|disk|session|site|train(ing)?|test(ing)?|val\w*)"
-    r"([-_ ]*\d+|[-_ ]+[a-z])|\d{4}-?\d\d-?\d\d",
-    re.IGNORECASE,
-)
-_STORE = re.compile(
-    r"((raw|all|train(ing)?|test)[-_ ]?)?(audios?|wavs?|flac|mp3|sounds?|record(ing)?s|clips|data"
-    r"(set)?|files|raw)([-_ ]?(files|data))?",
-    re.IGNORECASE,
-)
-
-
-def is_no_class(folder: str) -> bool:
-    """Whether a folder's name is that of a part of a set, or of a mere store of recordings."""
-    return bool(_PART.fullmatch(folder) or _STORE.fullmatch(folder))
-
 
 def has_class_folders(tree: Tree, at_least: int = 2) -> bool:
     labels = {item.label for item in folders.read(tree, subject="none").items}
-    return len(labels) >= at_least and not all(map(is_no_class, labels))
+    return len(labels) >= at_least and not all(map(folders._is_no_class, labels))
 
 
 def chosen_sheets(tree: Tree, way: Way) -> list[Found]:
     """Those that list the recordings, or their subjects, or one kind and then the other."""
-    found = [each for each in survey(tree, way) if each.explained and not _has_features(each)]
+    found = [each for each in survey(tree, way) if each.explained and not has_features(each)]
     lists = [each for each in found if each.lists_files]
     labelled = [each for each in lists if "label" in each.sheet.places]
     if labelled or not way.labelled:
-        return _covering(labelled or lists, tree)
+        return _covering(labelled or lists, tree, insist=way.labelled)
     own = {header_key(name) for name in field_names(way.names or ())}
     wanted = {header_key(header) for header in way.columns.values()} if way.insists else set()
     if header_key(way.columns.get("label", "label")) in own and wanted <= own:
@@ -72,7 +55,7 @@ def _is_top(found: Found, tree: Tree) -> bool:
     return bool(item and parts[-1 - found.names[0].count("/") :][:1] == [item.label])
 
 
-def _has_features(found: Found) -> bool:
+def has_features(found: Found) -> bool:
     return found.lists_files and _signs(found.sheet).fractional >= _FEWEST_FEATURES
 
 

@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 
-from optiresp.data._joining.tables import Joined
-from optiresp.data._joining.way import Way
+from optiresp.data.layouts._joining.tables import Joined
+from optiresp.data.layouts._joining.way import Way
 from optiresp.data.layouts.base import Listing
 from optiresp.data.options import OptionError
 from optiresp.data.sheets.cells import header_key, identity, is_blank, listed, spelling, tidy, word

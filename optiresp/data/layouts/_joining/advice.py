@@ -9,8 +9,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from optiresp.data._joining.names import fields_of
-from optiresp.data._joining.tables import NAMES, Joined
+from optiresp.data.layouts._joining.names import fields_of
+from optiresp.data.layouts._joining.tables import NAMES, Joined
 from optiresp.data.sheets.cells import listed, tidy, word
 from optiresp.data.tree import Tree
 
@@ -61,8 +61,8 @@ def about_labels(table: Joined, root: Path, options: Mapping[str, Any]) -> str:
     values = sorted({word(cell) for cell in columns[likely[0]]} - {""})
     others = f" Other columns that could be the label: {listed(likely[1:])}." * bool(likely[1:])
     return (
-        f"in {where}, there is no column called 'label'. Did you mean '{likely[0]}'? These lines of "
-        "a study read the data with "
+        f"in {where}, there is no column called 'label'. Did you mean '{likely[0]}'? "
+        "These lines of a study read the data with "
         f"that as the label ({listed(values, 4)}).{others}\n\n"
         + as_yaml(root, {**options, "columns": own})
     )

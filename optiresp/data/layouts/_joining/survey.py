@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from os.path import normpath
 
-from optiresp.data._joining.names import fields_of
-from optiresp.data._joining.way import Way
 from optiresp.data.audio import EXTENSIONS, AudioError
+from optiresp.data.layouts._joining.names import fields_of
+from optiresp.data.layouts._joining.way import Way
 from optiresp.data.sheets._unknown import has_header
 from optiresp.data.sheets.cells import identity, is_blank, tidy, word
 from optiresp.data.sheets.locating import Locator
@@ -45,7 +45,7 @@ def sheets_in(tree: Tree) -> tuple[list[File], list[File]]:
         file
         for file in tree.files
         if (is_sheet(file.name) if file.suffix not in EXTENSIONS else False)
-        or file.suffix in (".json", ".jsonl", *_OTHER_FORMATS)
+        or file.suffix in _OTHER_FORMATS
         if not _PROSE.match(file.stem)
     ]
     alike = Counter((*file.folders, file.suffix) for file in files)
@@ -79,7 +79,7 @@ def judged(name: str, sheet: Sheet, everywhere: Locator, way: Way) -> Found:
     locator = Locator(sheet.path, everywhere)
     sheet = with_file_column(sheet, locator, plain_numbers=True)
     if "file" in sheet.places:
-        locator.expect(cells := [record["file"] for record in sheet.records()])
+        locator.expect(cells := [sheet.named(row)["file"] for _, row in sheet.rows()])
         paths = {path for cell in set(cells) if (path := _path(locator, cell))}
         if paths or "subject" not in sheet.places:
             explained = (file.name for file in everywhere.tree.audio if str(file.path) in paths)
