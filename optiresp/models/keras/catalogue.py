@@ -2,10 +2,12 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
+from optiresp._support.patching import environment_defaults
 from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.spaces import floats, integers
 
@@ -34,13 +36,7 @@ def _gives_estimator(function: Callable[..., Any]) -> bool:
 
 def network_model(model: Model, *, own_space: bool) -> Model:
     build = NetworkBuild(model.build)
-    return replace(model, build=build, space=model.space if own_space else _default_space)
-
-
-def _default_space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
-    if "input_shape" in settings:
-        return {}
-    return {"learning_rate": floats(1e-4, 1e-2, log=True), "epochs": integers(5, 100, log=True)}
+    return replace(model, build=build, space=model.space if own_space else build._default_space)
 
 
 class NetworkBuild:
@@ -75,3 +71,26 @@ class NetworkBuild:
         }
         training = defaults | {name: settings.pop(name) for name in _TRAINING if name in settings}
         return KerasClassifier(self.function, arguments=settings, **training)
+
+    def _default_space(self, columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
+        if "input_shape" in settings:
+            return {}
+        epochs = {"epochs": integers(5, 100, log=True)}
+        if "learning_rate" not in {*settings, *self._own} and self._fixes_rate(columns, settings):
+            return epochs
+        return {"learning_rate": floats(1e-4, 1e-2, log=True)} | epochs
+
+    def _fixes_rate(self, columns: int, settings: Mapping[str, Any]) -> bool:
+        """Whether the network's optimiser has a schedule, as seen for items of any likely shape."""
+        from optiresp.models.keras._optimisers import why_rate_is_fixed
+        from optiresp.models.keras._seeding import Seeding
+
+        # Otherwise this process would take all of a GPU, and leave none to the workers.
+        with environment_defaults({"TF_FORCE_GPU_ALLOW_GROWTH": "true"}):
+            for shape in ((min(columns, 2048),), (96, 96), (96, 96, 1)):
+                with suppress(Exception), Seeding(0).in_place():
+                    arguments = self(**settings)._arguments(classes=2)
+                    network = self.function(input_shape=shape, **arguments)
+                    optimiser = getattr(network, "optimizer", None)
+                    return optimiser is not None and bool(why_rate_is_fixed(optimiser))
+        return False

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any, ClassVar, Self
 from weakref import WeakKeyDictionary
@@ -11,11 +12,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.utils.class_weight import compute_sample_weight
 
+from optiresp._support.patching import may_patch
 from optiresp.errors import InputError
 from optiresp.models.fitting import FrameClassifier
 from optiresp.models.keras import network as networks
+from optiresp.models.keras._errors import described
+from optiresp.models.keras._losses import Probe
+from optiresp.models.keras._matching import outline
+from optiresp.models.keras._seeding import Seeding
 from optiresp.models.keras.tracing import Traces, traces_of
-from optiresp.models.keras.training import shuffled, values_of
+from optiresp.models.keras.training import Batch, shuffled, values_of
 from optiresp.models.networks.estimator import seed_of
 from optiresp.models.rules import CLASS_WEIGHT, COUNT, NOTHING, POSITIVE
 
@@ -73,17 +79,24 @@ class KerasClassifier(FrameClassifier):
         items, labels = self._training_items(X, y)
         self.seed_ = seed_of(self.random_state)
         network = self.new_network()
-        traces = _traces[network] = traces_of(self._identity())
-        targets = self._prepare(network, traces)
-        row_weights = compute_sample_weight(self._weights_by_index(self.class_weight), labels)
-        # As a column, the weights also suit a loss that gives a value for each class.
-        data = (self._shaped(items), targets[labels], row_weights.astype(np.float32)[:, None])
-        training, rng = traces.training(network, data), np.random.default_rng(self.seed_)
+        traces = _traces[network] = traces_of(self._identity(network))
+        with Seeding(self.seed_).in_place():
+            data = self._prepare(network, traces, self._shaped(items), labels)
+            training = traces.training(network, data)
         self.network_ = network
-        for done, end in pairwise(-(-self.epochs * stage // stages) for stage in range(stages + 1)):
+        seeding, rng = Seeding(self.seed_), np.random.default_rng(self.seed_)
+        ends = [-(-self.epochs * stage // stages) for stage in range(1, stages + 1)]
+        if networks.overrides(network, "fit"):  # It cannot be paused.
+            ends = [self.epochs] * stages
+        for done, end in pairwise([0, *ends]):
             if end > done:
                 epochs = [shuffled(len(items), self.batch_size, rng) for _ in range(done, end)]
-                training.train(data, epochs)
+                try:
+                    with seeding.in_place():
+                        training.train(data, epochs)
+                except Exception as error:
+                    cause = f"the network cannot be trained ({described(error)})."
+                    raise InputError(cause) from error
             if not all(np.isfinite(values).all() for values in values_of(network.weights)):
                 raise InputError("the network's weights overflowed. Lower learning_rate.")
             yield self
@@ -103,22 +116,25 @@ class KerasClassifier(FrameClassifier):
         )
         return network
 
-    def _arguments(self) -> dict[str, Any]:
-        offered = self.get_params(deep=False) | {"classes": len(self.classes_)}
+    def _arguments(self, classes: int = 0) -> dict[str, Any]:
+        offered = self.get_params(deep=False) | {"classes": classes or len(self.classes_)}
         del offered["build"], offered["arguments"]
         taken = inspect.signature(self.build).parameters
         given = {name: offered[name] for name in taken if offered.get(name) is not None}
         return given | (self.arguments or {})
 
-    def _identity(self) -> Hashable:
+    def _identity(self, network: Any) -> Hashable:
         """All that the network's structure can depend on."""
-        try:
-            return self.build, joblib.hash((self._arguments(), self.item_shape_, self.seed_))
-        except Exception:  # An argument cannot be pickled, so nothing is shared.
-            return object()
+        if may_patch("tensorflow", "keras"):
+            with suppress(Exception):  # An argument cannot be pickled, so nothing is shared.
+                given = self._arguments(), self.item_shape_, self.seed_, outline(network)
+                return self.build, joblib.hash(given)
+        return object()
 
-    def _prepare(self, network: Any, traces: Traces) -> np.ndarray:
-        """Check and compile the network, and give each class's target."""
+    def _prepare(
+        self, network: Any, traces: Traces, items: np.ndarray, labels: np.ndarray
+    ) -> Batch:
+        """Check and compile the network, and give the data in the form that its loss takes."""
         classes = len(self.classes_)
         sample = np.random.default_rng(0).standard_normal((8, *self.input_shape_), np.float32)
         try:
@@ -126,17 +142,28 @@ class KerasClassifier(FrameClassifier):
         except Exception as error:
             raise InputError(
                 f"the network cannot take a batch of shape {sample.shape}, or does not give one "
-                f"array for it ({networks.first_words(error)})."
+                f"array for it ({described(error)})."
             ) from error
-        self.logits_ = networks.gives_logits(network)
-        networks.as_probabilities(outputs, classes, logits=self.logits_)
+        networks._check_width(outputs, classes)
+        if outputs.shape[1] == 1 and np.allclose(outputs, 1):
+            raise InputError(
+                "the network's one output is always 1, as the softmax of one unit is. End it with "
+                'Dense(1, activation="sigmoid") or Dense(classes, activation="softmax").'
+            )
         # A function that takes the rate and compiles has used it already, perhaps in a schedule.
         used = network.compiled and "learning_rate" in inspect.signature(self.build).parameters
         networks.complete(network, outputs, None if used else self.learning_rate)
-        targets = traces.targets.get(classes)
-        if targets is None:
-            targets = networks.targets_by_class(network, sample[0], classes, outputs.shape[1])
-        return traces.targets.setdefault(classes, targets)
+        width = outputs.shape[1]
+        if (targets := traces.targets.get(classes)) is None:
+            targets = networks.targets_by_class(network, sample[0], classes, width)
+            traces.targets[classes] = targets
+        self.logits_ = networks._are_logits(network, sample, outputs, targets)
+        networks.as_probabilities(outputs, classes, logits=self.logits_)
+        if self.class_weight is None:
+            return items, targets[labels]
+        weights = compute_sample_weight(self._weights_by_index(self.class_weight), labels)
+        probe = Probe(network, sample[0], classes, width)
+        return items, targets[labels], probe.shaped_weights(targets, weights.astype(np.float32))
 
     def _shaped(self, items: np.ndarray) -> np.ndarray:
         return items.reshape(len(items), *self.input_shape_)

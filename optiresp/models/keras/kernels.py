@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.patching import may_patch
 from optiresp.models.networks import runtime
 
 _CONVOLUTIONS = {"Conv2D", "Conv2DBackpropFilter", "Conv2DBackpropInput"}
@@ -19,7 +20,7 @@ def with_onednn(graph: Any) -> Any | None:
     That halves an image network's time. TensorFlow's own switch would do so for the whole
     process, only on some processors, and for small products too, which it slows.
     """
-    if not any(map(_suits_onednn, graph.node)):
+    if not may_patch("tensorflow") or not any(map(_suits_onednn, graph.node)):
         return None
     copy = type(graph)()
     copy.CopyFrom(graph)
@@ -52,7 +53,8 @@ def _suits_onednn(node: Any) -> bool:
 @contextmanager
 def fused_lstms(network: Any) -> Iterator[None]:
     """In this block, each ordinary LSTM layer is one operation, and not a loop of dozens."""
-    layers = [layer for layer in network._flatten_layers() if _is_ordinary_lstm(layer)]
+    every = network._flatten_layers() if may_patch("tensorflow", "keras") else ()
+    layers = [x for x in every if _is_ordinary_lstm(x) and "inner_loop" not in vars(x)]
     for layer in layers:
         vars(layer)["inner_loop"] = partial(_lstm_loop, layer)
     try:

@@ -1,24 +1,28 @@
 """Calls a user's build function, and works out how the network that it returns is to be trained."""
 
 import inspect
-import random
 import re
-import traceback
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
 from typing import Any
 from weakref import WeakValueDictionary
 
 import numpy as np
 from scipy.special import expit, softmax
 
+from optiresp._support.blame import where_in_own_code
 from optiresp.errors import InputError
+from optiresp.models.keras._errors import first_words
+from optiresp.models.keras._losses import Probe
+from optiresp.models.keras._optimisers import of_its_own, why_rate_is_fixed
+from optiresp.models.keras._seeding import Seeding, seed_variables
 from optiresp.models.networks import runtime
 
 Shape = tuple[int, ...]
 
-# How Keras complains when a layer for images is given no axis of channels.
-_WANTS_CHANNELS = re.compile(r"expected (min_)?ndim=4|Kernel shape must")
+# Errors that only say that an axis of channels is missing, and so hide any other mistake.
+_WANTS_CHANNELS = re.compile(
+    r"expected (min_)?ndim=4|Kernel shape must|three integers|to unpack|tuple index out of range"
+)
 # The trainable variables that build functions have returned, by their ids.
 _returned: WeakValueDictionary[int, Any] = WeakValueDictionary()
 
@@ -40,15 +44,19 @@ def build_network(
                 f"`{name}` needs a value for '{each.name}'. Give that argument a default, which "
                 "an untuned model uses too, or fix it in the study's `model`."
             )
-    try:
-        with _seeded(seed):
-            network = function(input_shape=shape, **arguments)
-            if isinstance(network, runtime.keras().Model) and not network.built:
-                network(np.zeros((2, *shape), np.float32))
-    except Exception as error:
-        if len(shape) == 2 and _WANTS_CHANNELS.search(str(error)):
-            return build_network(function, arguments, (*shape, 1), seed)
-        raise InputError(_failure(name, function, shape, error)) from error
+    errors = {}
+    for tried in (shape, (*shape, 1)) if len(shape) == 2 else (shape,):
+        try:
+            with Seeding(seed).in_place():
+                network = function(input_shape=tried, **arguments)
+                if isinstance(network, runtime.keras().Model) and not network.built:
+                    network(np.zeros((2, *tried), np.float32))
+            break
+        except Exception as error:
+            errors[tried] = error
+    else:
+        blamed = tried if _WANTS_CHANNELS.search(str(errors[shape])) else shape
+        raise InputError(_failure(name, blamed, errors[blamed])) from errors[blamed]
     if not isinstance(network, runtime.keras().Model):
         found = "nothing" if network is None else f"a {type(network).__name__}"
         raise InputError(
@@ -64,25 +72,14 @@ def build_network(
             "or set its `trainable` to False."
         )
     _returned.update({id(variable): variable for variable in network.trainable_variables})
-    return network, _shape_taken(name, network, shape)
+    for variable in seed_variables(network):  # A frozen base may have served an earlier network.
+        if (state := variable.numpy())[1]:
+            variable.assign([state[0], 0])
+    return network, _shape_taken(name, network, tried)
 
 
-@contextmanager
-def _seeded(seed: int) -> Iterator[None]:
-    """Keras draws each layer's seed from Python's generator, which is the caller's too."""
-    pythons, numpys = random.getstate(), np.random.get_state()  # noqa: NPY002
-    runtime.keras().utils.set_random_seed(seed)
-    try:
-        yield
-    finally:
-        random.setstate(pythons)
-        np.random.set_state(numpys)  # noqa: NPY002
-
-
-def _failure(name: str, function: Any, shape: Shape, error: Exception) -> str:
-    file = getattr(getattr(function, "__code__", None), "co_filename", None)
-    lines = [at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == file]
-    place = f" at line {lines[-1]}" if lines else ""
+def _failure(name: str, shape: Shape, error: Exception) -> str:
+    place = f" in {place}" if (place := where_in_own_code(error)) else ""
     text = f"`{name}` failed{place}, with input_shape={shape}: {first_words(error)}."
     if len(shape) == 1 and re.search(r"ndim=[34]|Kernel shape must", str(error)):
         text += (
@@ -90,12 +87,6 @@ def _failure(name: str, function: Any, shape: Shape, error: Exception) -> str:
             "such as mfcc-frames, or begin with a Reshape layer."
         )
     return text
-
-
-def first_words(error: Exception) -> str:
-    """Keras wraps an error in colours and in a list of the layer's arguments."""
-    text = re.sub(r"\x1b\[\d+m", "", str(error)).partition("Arguments received")[0]
-    return f"{type(error).__name__}: {' '.join(text.split())[:300]}".rstrip(". ")
 
 
 def _shape_taken(name: str, network: Any, shape: Shape) -> Shape:
@@ -121,19 +112,30 @@ def _shape_taken(name: str, network: Any, shape: Shape) -> Shape:
 
 
 def gives_logits(network: Any) -> bool:
-    """Whether its loss expects scores that are not yet probabilities, and it gives such."""
+    """Whether its loss is one of Keras's, set to expect scores that are not yet probabilities."""
     keras = runtime.keras()
     losses = keras.tree.flatten(getattr(network, "loss", None))
-    last = network.layers[-1] if network.layers else None
-    squashing = (keras.activations.softmax, keras.activations.sigmoid)
-    configs = (loss.get_config() for loss in losses if isinstance(loss, keras.Loss))
-    return any(config.get("from_logits") for config in configs) and not (
-        isinstance(last, keras.layers.Softmax) or getattr(last, "activation", None) in squashing
-    )
+    configs = (loss.get_config() for loss in losses if type(loss) in vars(keras.losses).values())
+    return any(config.get("from_logits") for config in configs)
 
 
-def as_probabilities(outputs: np.ndarray, classes: int, *, logits: bool) -> np.ndarray:
-    """A column for each class. A single output is the second class's."""
+def _are_shares(outputs: np.ndarray) -> bool:
+    return outputs.shape[1] > 1 and outputs.min() >= 0 and np.allclose(outputs.sum(1), 1, atol=5e-3)
+
+
+def _are_logits(network: Any, sample: np.ndarray, outputs: np.ndarray, targets: np.ndarray) -> bool:
+    """Whether `outputs`, which are the network's for `sample`, must still be squashed."""
+    if _are_shares(outputs) or isinstance(network.loss, str):
+        return False
+    probe = Probe(network, sample[0], len(targets), outputs.shape[1])
+    if not (gives_logits(network) or probe.takes_logits(targets)):
+        return False
+    # A sigmoid marks its result, and Keras's losses then look behind it, whatever they were told.
+    in_range = outputs.min() >= 0 and outputs.max() <= 1
+    return not (in_range and hasattr(network(sample[:1], training=False), "_keras_logits"))
+
+
+def _check_width(outputs: np.ndarray, classes: int) -> None:
     if outputs.shape[1:] != (classes,) and (classes, outputs.shape[1:]) != (2, (1,)):
         raise InputError(
             f"the network must give a probability for each of the {classes} classes, but an "
@@ -141,6 +143,11 @@ def as_probabilities(outputs: np.ndarray, classes: int, *, logits: bool) -> np.n
             + ("" if outputs.ndim == 2 else "Flatten or a global pooling, and then ")
             + 'Dense(classes, activation="softmax").'
         )
+
+
+def as_probabilities(outputs: np.ndarray, classes: int, *, logits: bool) -> np.ndarray:
+    """A column for each class. A single output is the second class's."""
+    _check_width(outputs, classes)
     values = outputs.astype(float)
     if logits:
         values = expit(values) if values.shape[1] == 1 else softmax(values, axis=1)
@@ -158,48 +165,32 @@ def as_probabilities(outputs: np.ndarray, classes: int, *, logits: bool) -> np.n
 
 def complete(network: Any, outputs: np.ndarray, learning_rate: float | None) -> None:
     """Give it the loss and optimiser that it lacks. `outputs` are a sample of its own."""
-    keras = runtime.keras()
     optimiser = getattr(network, "optimizer", None)
-    if optimiser is None or (network.loss is None and not overrides(network, "compute_loss")):
-        shares = np.allclose(outputs.sum(axis=1), 1, atol=5e-3) and outputs.shape[1] > 1
-        loss = getattr(network, "loss", None) or (
-            "sparse_categorical_crossentropy" if shares else "binary_crossentropy"
-        )
-        network.compile(optimiser or keras.optimizers.Adam(), loss)
+    optimiser = runtime.keras().optimizers.Adam() if optimiser is None else of_its_own(optimiser)
+    loss = getattr(network, "loss", None)
+    if loss is None and not overrides(network, "compute_loss"):
+        loss = "sparse_categorical_crossentropy" if _are_shares(outputs) else "binary_crossentropy"
+        network.compile(optimiser, loss)
+    elif getattr(network, "optimizer", None) is None:
+        network.compile(optimiser, loss)
+    else:
+        network.optimizer = optimiser
     if learning_rate is not None:
-        if not isinstance(network.optimizer.get_config().get("learning_rate", 0.0), float):
+        if cause := why_rate_is_fixed(network.optimizer):
             raise InputError(
-                "the network's optimiser has a schedule, so learning_rate cannot be set from "
+                f"the network's optimiser {cause}, so learning_rate cannot be set from "
                 "outside. Make it an argument of the build function, or leave it out of `space`."
             )
         network.optimizer.learning_rate = learning_rate
 
 
 def overrides(network: Any, method: str) -> bool:
-    return getattr(type(network), method) is not getattr(runtime.keras().Model, method)
+    inherited = getattr(type(network), method) is getattr(runtime.keras().Model, method)
+    return method in vars(network) or not inherited
 
 
 def targets_by_class(network: Any, item: np.ndarray, classes: int, width: int) -> np.ndarray:
-    """A row for each class: one-hot if the loss takes that, and otherwise its number."""
-    numbers = np.arange(classes, dtype=np.float32)
-    if width == 1:
-        return numbers[:, None]
-    if network.loss == "sparse_categorical_crossentropy":
-        return numbers
-    # With as many rows as classes, a wrong shape might broadcast.
-    labels = np.arange(classes + 1) % classes
-    tensor = runtime.keras().ops.convert_to_tensor
-    inputs = tensor(np.stack([item] * len(labels)))
-    outputs = tensor(np.full((len(labels), classes), 1 / classes, np.float32))
-    one_hot = np.eye(classes, dtype=np.float32)
-    with suppress(Exception), runtime.silence():
-        network.compute_loss(inputs, tensor(one_hot[labels]), outputs)
-        return one_hot
-    try:
-        network.compute_loss(inputs, tensor(numbers[labels]), outputs)
-    except Exception as error:
-        raise InputError(
-            "the network's loss takes neither one-hot labels nor the classes' numbers "
-            f"({first_words(error)}). Mend it, or leave the network uncompiled."
-        ) from error
-    return numbers
+    """A row for each class, in the form that the loss was written for: one-hot, or its number."""
+    if width > 1 and network.loss == "sparse_categorical_crossentropy":
+        return np.arange(classes)
+    return Probe(network, item, classes, width).targets()

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optiresp.models.keras.kernels import fused_lstms
-from optiresp.models.keras.program import Program
+from optiresp.models.keras.program import Program, Untraceable
 from optiresp.models.networks import runtime
 
 
@@ -26,28 +26,36 @@ def forward_pass(network: Any, items: np.ndarray) -> Program:
 def backward_pass(network: Any, data: Sequence[np.ndarray]) -> Program:
     """The gradient of a compiled network's loss, and what a step makes of its other variables.
 
-    It takes a batch of `data`, which is the inputs, the targets and each row's weight; then the
-    trainable variables; then the others, such as seeds and batch normalisation's means.
+    It takes a batch of `data`, which is the inputs, the targets and each row's weight (a lone input
+    may go without); then the trainable variables; then the others, such as seeds and batch
+    normalisation's means.
     """
     tf = runtime.tensorflow()
     trainable, others = network.trainable_variables, network.non_trainable_variables
 
     def backward(*arguments: Any) -> list[Any]:
-        (*inputs, targets, row_weights), values = arguments[: len(data)], arguments[len(data) :]
+        given, values = arguments[: len(data)], arguments[len(data) :]
+        *inputs, targets, row_weights = given if given[2:] else (*given, None)
         batch = inputs if inputs[1:] else inputs[0]
         state = list(zip([*trainable, *others], values, strict=True))
         with runtime.keras().StatelessScope(state, collect_losses=True) as scope:
             outputs = _called(network, batch, training=True)
             loss = network.compute_loss(batch, targets, outputs, row_weights)
-        slopes = tf.gradients(loss, values[: len(trainable)], unconnected_gradients="zero")
-        return [*map(tf.convert_to_tensor, slopes), *map(scope.get_current_value, others)]
+        slopes = tf.gradients(loss, values[: len(trainable)])
+        # Keras's optimisers pass over a missing gradient, and have other rules for a sparse one.
+        if not all(isinstance(slope, tf.Tensor) for slope in slopes):
+            raise Untraceable("some of its weights have no gradient, or a sparse one")
+        return [*slopes, *map(scope.get_current_value, others)]
 
     return Program(backward, [*map(_any_batch, data), *trainable, *others])
 
 
 def _called(network: Any, batch: Any, *, training: bool) -> Any:
     with fused_lstms(network):
-        return network(batch, training=training)
+        # As in `fit`, a `call` that has no such argument does not pass it to its layers.
+        return (
+            network(batch, training=training) if network._call_has_training_arg else network(batch)
+        )
 
 
 def _any_batch(rows: np.ndarray) -> Any:

@@ -1,14 +1,18 @@
 """Moves the Keras networks inside fitted estimators to files of Keras's own format, and back."""
 
+import json
 import sys
 from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from types import FunctionType
 from typing import Any
+from zipfile import ZipFile
 
 from optiresp.errors import InputError
-from optiresp.models.keras.network import first_words
+from optiresp.models.keras._errors import first_words
 from optiresp.models.networks import runtime
 
 
@@ -67,14 +71,38 @@ def load_networks(estimators: list[Any], folder: Path) -> None:
 
 def _loaded(owner: Any, file: Path) -> Any:
     """Keras alone cannot restore a lambda or a class of the user's. Their build function can."""
-    load = runtime.keras().saving.load_model
+    with suppress(Exception):
+        return runtime.keras().saving.load_model(file, compile=False)
+    if not getattr(owner, "build", None):
+        return _with_own_parts(file, getattr(owner, "model", None))
     try:
-        return load(file, compile=False)
+        network = owner.new_network()
+        network.load_weights(file)
     except Exception:
-        if not getattr(owner, "build", None):
-            home = getattr(getattr(owner, "model", None), "__globals__", {})
-            return load(file, custom_objects=dict(home), compile=False, safe_mode=False)
-    network = owner.new_network()
+        with suppress(Exception):  # The function may need a file that is not here.
+            return _with_own_parts(file, owner.build)
+        raise
+    return network
+
+
+def _with_own_parts(file: Path, function: Any) -> Any:
+    """From the file alone, with the names that `function` sees. Keras's lambdas would see none."""
+    deserialise = runtime.keras().saving.deserialize_keras_object
+    home = dict(getattr(function, "__globals__", {}))
+
+    def named(entry: dict[str, Any]) -> dict[str, Any]:
+        if entry.get("class_name") != "__lambda__":
+            return {key: value for key, value in entry.items() if key != "compile_config"}
+        if "code" in (parts := entry["config"]):  # A Lambda layer has a layout of its own.
+            value = [deserialise(parts[key]) for key in ("code", "defaults", "closure")]
+            entry = entry | {"config": {"value": value}}
+        bare, name = deserialise(entry, safe_mode=False), f"lambda_{len(home)}"
+        home[name] = FunctionType(bare.__code__, home, name, bare.__defaults__, bare.__closure__)
+        return {"class_name": "function", "config": name, "module": None, "registered_name": name}
+
+    with ZipFile(file) as archive:
+        config = json.loads(archive.read("config.json"), object_hook=named)
+    network = deserialise(config, custom_objects=home, safe_mode=False)
     network.load_weights(file)
     return network
 

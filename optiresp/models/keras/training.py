@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from optiresp.models.keras._seeding import seed_variables
+from optiresp.models.keras.network import overrides
 from optiresp.models.keras.program import Program
 from optiresp.models.keras.updates import Updates
+from optiresp.models.networks import runtime
 
-Batch = Sequence[np.ndarray]  # the inputs, the targets, and each row's weight
+Batch = Sequence[np.ndarray]  # the inputs, the targets, and perhaps each row's weight
 
 
 def shuffled(rows: int, batch_size: int, rng: np.random.Generator) -> list[np.ndarray]:
@@ -44,9 +47,10 @@ class TracedTraining:
         totals, rows = self._updates.slopes, len(batch[0])
         size = self._part or rows
         for first in range(0, rows, size):
-            *data, row_weights = (array[first : first + size] for array in batch)
-            row_weights = row_weights * (len(row_weights) / rows)
-            results = self._backward(*data, row_weights, *self.weights, *self._others)
+            part = [array[first : first + size] for array in batch]
+            if size < rows:
+                part[-1] = part[-1] * (len(part[-1]) / rows)
+            results = self._backward(*part, *self.weights, *self._others)
             for total, slope in zip(totals, results, strict=False):
                 if first:
                     total += slope
@@ -69,12 +73,39 @@ class TracedTraining:
 
 
 class KerasTraining:
+    """Several calls of `train` add up to one call of `fit`, unless the network has its own."""
+
     def __init__(self, network: Any) -> None:
         self._network = network
+        self._left_off: list[tuple[Any, np.ndarray]] = []
+        if network is not None:
+            self._note(seed_variables(network))
 
     def train(self, data: Batch, epochs: Sequence[Sequence[np.ndarray]]) -> None:
-        steps = sum(map(len, epochs))
-        self._network.fit(_batches(data, epochs), steps_per_epoch=steps, shuffle=False, verbose=0)
+        network = self._network
+        for variable, value in self._left_off:
+            variable.assign(value)
+        if overrides(network, "fit"):  # It may count epochs, or set rows aside.
+            weights = {"sample_weight": data[2]} if data[2:] else {}
+            size = len(epochs[0][0])
+            network.fit(*data[:2], epochs=len(epochs), batch_size=size, verbose=0, **weights)
+            return
+        # `fit` ends by copying in the optimiser's moving average, and a frozen base's seeds may
+        # move on in another network. Neither may reach the next stage.
+        changing = [*network.trainable_variables, *seed_variables(network)]
+        noting = runtime.keras().callbacks.LambdaCallback(
+            on_epoch_end=lambda *_: self._note(changing)
+        )
+        network.fit(
+            _batches(data, epochs),
+            steps_per_epoch=sum(map(len, epochs)),
+            callbacks=[noting],
+            shuffle=False,
+            verbose=0,
+        )
+
+    def _note(self, variables: Sequence[Any]) -> None:
+        self._left_off = list(zip(variables, values_of(variables), strict=True))
 
 
 def values_of(variables: Sequence[Any]) -> list[np.ndarray]:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from optiresp.models.keras._optimisers import is_told_by_config
 from optiresp.models.keras.program import Program, Untraceable
 from optiresp.models.networks import runtime
 
@@ -14,6 +15,8 @@ from optiresp.models.networks import runtime
 _ELEMENTWISE = {
     *("SGD", "RMSprop", "Adam", "AdamW", "Adadelta", "Adagrad", "Adamax", "Nadam", "Ftrl", "Lion")
 }
+# With those, the optimisers that the tests compare with Keras's own steps.
+_OF_WHOLE_ARRAYS = {"Adafactor", "Lamb"}
 # The vector is updated in pieces of this many numbers, which stay in the processor's cache.
 _PIECE = 2**15
 # TensorFlow copies an array unless it starts at a multiple of 64 bytes.
@@ -110,10 +113,8 @@ def _without_tensorflows_variables(kind: type) -> Any:
 
 
 def _is_elementwise(optimiser: Any, variables: Sequence[Any]) -> bool:
-    name = type(optimiser).__name__
     return (
-        name in _ELEMENTWISE
-        and type(optimiser) is getattr(runtime.keras().optimizers, name)
+        type(optimiser).__name__ in _ELEMENTWISE
         and not (optimiser.clipnorm or optimiser.global_clipnorm)
         and all(variable.constraint is None for variable in variables)
     )
@@ -122,13 +123,19 @@ def _is_elementwise(optimiser: Any, variables: Sequence[Any]) -> bool:
 def _refuse_unusual(optimiser: Any, variables: Sequence[Any]) -> None:
     if any(variable.dtype != "float32" for variable in variables):
         raise Untraceable("its weights are not float32")
+    if any(variable.overwrite_with_gradient for variable in variables):
+        raise Untraceable("some of its weights are overwritten by their gradients")
+    if hasattr(optimiser, "inner_optimizer") or optimiser.loss_scale_factor:
+        raise Untraceable("its optimiser scales the loss")
+    if (name := type(optimiser).__name__) not in _ELEMENTWISE | _OF_WHOLE_ARRAYS:
+        raise Untraceable(f"its optimiser is {name}, which has no compiled form")
     if optimiser.use_ema or optimiser.gradient_accumulation_steps:
         raise Untraceable("its optimiser averages weights or gradients over steps")
-    if hasattr(optimiser, "inner_optimizer"):
-        raise Untraceable("its optimiser scales the loss")
-    # A copy of the optimiser would know of neither.
-    if optimiser.iterations.numpy() or hasattr(optimiser, "_exclude_from_weight_decay"):
-        raise Untraceable("its optimiser has been used, or spares some weights from decay")
+    if not is_told_by_config(optimiser):
+        raise Untraceable(
+            "its optimiser has been used, spares some weights from decay, or has a class or a "
+            "schedule of your own"
+        )
 
 
 def _joined(arrays: Sequence[np.ndarray]) -> tuple[np.ndarray, list[np.ndarray]]:

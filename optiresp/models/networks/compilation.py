@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.patching import may_patch
 from optiresp.models.networks import xla_options
 from optiresp.models.networks.runtime import silence, tensorflow
 
@@ -58,13 +59,11 @@ class Compiled:
 
 
 def _callable(session: Any, feed: list[str], fetch: list[str]) -> Callable[..., list[np.ndarray]]:
-    try:
-        from tensorflow.core.protobuf.config_pb2 import CallableOptions
+    if not may_patch("tensorflow"):
+        return session.make_callable(fetch, feed)  # It spends 2 ms a call on checking arguments.
+    from tensorflow.core.protobuf.config_pb2 import CallableOptions
 
-        return session._make_callable_from_options(CallableOptions(feed=feed, fetch=fetch))
-    except (ImportError, AttributeError, TypeError):
-        # The public way spends two milliseconds a call on checking its arguments.
-        return session.make_callable(fetch, feed)
+    return session._make_callable_from_options(CallableOptions(feed=feed, fetch=fetch))
 
 
 def _with_steady_names(graph: Any) -> Any:

@@ -10,6 +10,7 @@ from functools import cache
 from threading import RLock
 from typing import Any
 
+from optiresp._support.patching import may_patch
 from optiresp.models.libraries import load
 from optiresp.models.networks import xla_options
 
@@ -59,7 +60,7 @@ def _import(library: str) -> Any:
 def _without_keras() -> Iterator[None]:
     """Make TensorFlow skip its optional import of Keras, which takes as long as the rest."""
     name = "keras.src.optimizers"
-    hidden = "keras" not in sys.modules
+    hidden = "keras" not in sys.modules and may_patch("tensorflow")
     if hidden:
         sys.modules[name] = None  # type: ignore[assignment]
     try:

@@ -11,6 +11,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
+from optiresp._support.patching import may_patch
 from optiresp._support.storage import cache_folder
 
 # XLA ends the process on a flag that it does not know, so other releases keep their defaults.
@@ -45,7 +46,7 @@ _changing_flags = Lock()
 def starting(version: str) -> Iterator[None]:
     """TensorFlow must start its devices in this block, as it then reads where the cache is."""
     with _changing_flags, ExitStack() as flags:
-        if version.startswith(KNOWN_RELEASE):
+        if version.startswith(KNOWN_RELEASE) and may_patch("tensorflow"):
             flags.enter_context(_added("XLA_FLAGS", _READ_AGAIN))
             with suppress(OSError):
                 if os.access(folder := _cache(), os.W_OK):
@@ -79,7 +80,7 @@ def _processor() -> list[str]:
 def one_kernel() -> Iterator[None]:
     """What XLA compiles in this block becomes one kernel."""
     tf = sys.modules["tensorflow"]
-    if not tf.__version__.startswith(KNOWN_RELEASE):
+    if not (tf.__version__.startswith(KNOWN_RELEASE) and may_patch("tensorflow")):
         yield
         return
     with _changing_flags:

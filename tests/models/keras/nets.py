@@ -136,3 +136,13 @@ def classifier(input_shape=(4,)):
     from sklearn.naive_bayes import GaussianNB
 
     return GaussianNB()
+
+
+def loads_its_base(input_shape, classes):
+    base, half = keras.saving.load_model("base.keras"), 0.5
+    squash = layers.Lambda(lambda values, gain=1.0: half * gain * tf.tanh(values))
+    return stacked(input_shape, squash, base, Shifted(), layers.Dense(classes, "softmax"))
+
+
+def mistaken(input_shape, classes, units=2):
+    return stacked(input_shape, layers.Dense(units, "rleu"), layers.Dense(classes, "softmax"))

@@ -70,7 +70,7 @@ def test_it_learns_the_weights_that_keras_learns(name, shape, classes, loss, tar
     np.testing.assert_allclose(found.sum(axis=1), 1)
 
 
-@pytest.mark.parametrize("name", [*sorted(updates._ELEMENTWISE), "Lamb", "Adafactor"])
+@pytest.mark.parametrize("name", sorted(updates._ELEMENTWISE | updates._OF_WHOLE_ARRAYS))
 def test_each_optimiser_takes_its_own_steps(name, monkeypatch):
     monkeypatch.setattr(updates, "_PIECE", 16)
     keras, rng = runtime.keras(), np.random.default_rng(0)
@@ -153,7 +153,7 @@ def test_feature_weights_survive_its_own_scaling():
         ("other_shape", {}, r"shape \(99,\), but the features have shape \(4,\)"),
         ("other_word", {}, "Call that argument `classes`"),
         ("no_default", {}, "needs a value for 'units'"),
-        ("lstms", {}, r"`lstms` failed at line \d+, with input_shape=\(4,\).*are columns"),
+        ("lstms", {}, r"failed in \S*nets.py, line \d+, with input_shape=\(4,\).*are columns"),
         ("logits", {"learning_rate": 0.1}, "has a schedule"),
         ("dense", {"unit": 3}, "Did you mean 'units'"),
         ("dense", {"epochs": 0}, "'epochs' must be a whole number"),

@@ -68,6 +68,15 @@ def test_a_network_is_tuned_and_exported_in_the_format_of_keras(run):
         load_model(folder, trust=True)
 
 
+def test_an_export_does_without_the_file_that_its_base_came_from(run):
+    keras = runtime.keras()
+    keras.Sequential([keras.Input((4,)), keras.layers.Dense(8)]).save("base.keras")
+    folder = run({"name": f"{NETS}:loads_its_base", "epochs": 5, "learning_rate": 0.1})
+    rebuilt = load_model(folder, trust=True).predict("t.csv")
+    Path("base.keras").unlink()
+    pd.testing.assert_frame_equal(load_model(folder, trust=True).predict("t.csv"), rebuilt)
+
+
 def test_xgboost_is_exported(run):
     pytest.importorskip("xgboost")
     folder = run({"name": "xgboost:XGBClassifier", "n_estimators": 5, "n_jobs": 1})
