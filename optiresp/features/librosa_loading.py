@@ -8,13 +8,17 @@ from functools import cache
 from importlib import import_module
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from threading import Lock
+from threading import Lock, local
+from traceback import walk_stack
 from typing import Any
 
 import numpy as np
 from platformdirs import user_cache_path
 
+from optiresp._support.patching import may_patch
+
 _IMPORTING = Lock()
+_LONGEST_WAIT = 120.0
 
 
 def load_librosa(module: str = "feature.spectral") -> Any:
@@ -42,7 +46,7 @@ def _load(module: str) -> Any:
     stand_ins = {
         name: _for_librosa(getattr(numba, name), instead)
         for name, instead in deferring.items()
-        if librosa.__version__.startswith("0.")
+        if may_patch("librosa", "numba")
     }
     _guarded_cache()
     with _replaced(numba, **stand_ins):
@@ -85,19 +89,29 @@ def _compile_in_turns(path: Path) -> None:
 
     numba's own lock covers reading, compiling and writing, but only within a process.
     """
-    from filelock import FileLock
     from numba.core import event
 
+    from optiresp._support.locks import await_turn, lock_at
+
     # A forked process needs a lock of its own.
-    lock_of = cache(lambda process: FileLock(path))
+    lock_of, given_up, thread = cache(lambda process: lock_at(path)), set[int](), local()
 
     class Turns(event.Listener):
         def on_start(self, _: Any) -> None:
-            with suppress(OSError):  # the folder has gone, and the cache with it
-                lock_of(os.getpid()).acquire()
+            thread.depth = getattr(thread, "depth", 0) + 1
+            if thread.depth > 1 or os.getpid() in given_up:
+                return
+            callers = (frame.f_globals for frame, _ in walk_stack(sys._getframe()))
+            # The user's own functions wait for nobody.
+            if any(str(names.get("__name__")).startswith("librosa.") for names in callers):
+                with suppress(OSError):  # the folder has gone, and the cache with it
+                    if not await_turn(lock_of(os.getpid()), _LONGEST_WAIT):
+                        given_up.add(os.getpid())
 
         def on_end(self, _: Any) -> None:
-            lock_of(os.getpid()).release()
+            thread.depth = max(getattr(thread, "depth", 0) - 1, 0)
+            if not thread.depth:
+                lock_of(os.getpid()).release()
 
     event.register("numba:compiler_lock", Turns())
 
@@ -126,16 +140,30 @@ def _for_librosa(decorator: Callable[..., Any], instead: Callable[..., Any]) -> 
     return stand_in
 
 
-def _left_to_numpy(function: Callable[..., Any], *_: Any) -> Callable[..., Any]:
+def _left_to_numpy(
+    function: Callable[..., Any], signatures: list[str], compile_for: Callable[[list[str]], Any]
+) -> Callable[..., Any]:
     """librosa's two functions of one number are NumPy expressions, which take arrays as well."""
-    return lambda values: function(np.asarray(values))
+    compiled = cache(lambda: compile_for(signatures))
+
+    def call(values: Any) -> Any:
+        array = np.asarray(values)
+        listed = any(one.endswith(f"({array.dtype})") for one in signatures)
+        return function(array) if listed else compiled()(values)  # numba has its own casts.
+
+    return call
 
 
 def _on_first_call(
     _: Callable[..., Any], signatures: list[str], compile_for: Callable[[list[str]], Any]
 ) -> Callable[..., Any]:
-    @cache
-    def compiled(dtype: np.dtype) -> Any:
-        return compile_for([one for one in signatures if f"({dtype}[" in one] or signatures)
+    """Only the loop for the array's own floats is compiled, unless the call needs another."""
+    compiled = cache(lambda *chosen: compile_for(list(chosen)))
 
-    return lambda values, *rest: compiled(values.dtype)(values, *rest)
+    def call(values: Any, *rest: Any) -> Any:
+        if own := [one for one in signatures if f"({values.dtype}[" in one and "(float" in one]:
+            with suppress(TypeError):  # Another argument is of a wider type.
+                return compiled(*own)(values, *rest)
+        return compiled(*signatures)(values, *rest)
+
+    return call

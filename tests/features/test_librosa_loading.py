@@ -36,11 +36,17 @@ def test_no_other_process_may_compile_while_this_one_does():
     from numba.core.compiler_lock import global_compiler_lock
 
     theirs = FileLock(librosa_loading._guarded_cache() / "optiresp.lock", timeout=0)
-    with global_compiler_lock:
+
+    def compile_something():
         with global_compiler_lock:
-            pass
-        with pytest.raises(Timeout):
-            theirs.acquire()
+            with global_compiler_lock:
+                pass
+            with theirs:
+                pass
+
+    compile_something()  # The user's own functions take no turn.
+    with pytest.raises(Timeout):
+        eval("compile_something()", {"__name__": "librosa.util"}, locals())
     with theirs:
         assert theirs.is_locked
 
@@ -64,3 +70,24 @@ def test_functions_whose_compiling_is_put_off_give_the_right_values():
     assert (squared.tolist(), squared.dtype) == ([25], np.float32)
     np.testing.assert_allclose(util.phasor([0, np.pi / 2], mag=2), [2, 2j], atol=1e-12)
     assert numba.guvectorize.__module__.startswith("numba.")
+
+
+def test_arguments_of_other_types_are_cast_as_numba_casts_them():
+    librosa = load_librosa()
+    clip = np.array([1, -1, 1e-3, -1e-3], np.float32)
+    assert librosa.zero_crossings(clip, threshold=np.float64(0.01)).tolist() == [1, 1, 1, 0]
+    angles = np.array([1, 2], np.int8)
+    np.testing.assert_allclose(librosa.util.phasor(angles), np.exp([1j, 2j]), atol=1e-6)
+
+
+def test_the_plain_path_imports_librosa_with_numbas_own_decorators(monkeypatch):
+    import numba
+
+    load_librosa()
+    seen = []
+    monkeypatch.setenv("OPTIRESP_PLAIN", "1")
+    monkeypatch.setattr(
+        librosa_loading, "import_module", lambda name: seen.append(numba.guvectorize)
+    )
+    librosa_loading._load.__wrapped__("util")
+    assert seen == [numba.guvectorize] * 2

@@ -7,8 +7,9 @@ from datetime import datetime
 from itertools import count
 from pathlib import Path
 
-from filelock import FileLock, Timeout
+from filelock import Timeout
 
+from optiresp._support.locks import advice_if_left_behind, lock_at
 from optiresp.errors import InputError
 from optiresp.frozen import FROZEN_FILE
 from optiresp.study.record.exhibits import FIGURE_DATA
@@ -28,16 +29,16 @@ _OURS = (
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Hold `folder`, making it if need be. The system frees the lock however the process ends."""
+    """Hold `folder`, making it if need be."""
     made = [path for path in (folder, *folder.parents) if not path.exists()]
-    lock = FileLock(folder / _LOCK, timeout=0)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        lock.acquire()
+        lock = lock_at(folder / _LOCK)
+        lock.acquire(timeout=0.2)  # long enough to clear the marker of a dead process on this host
     except Timeout:
         raise InputError(
             f"another optiresp process is using '{folder}'. "
-            "Wait for it to end, or give another folder with --out."
+            f"Wait for it to end, or give another folder with --out.{advice_if_left_behind(lock)}"
         ) from None
     except (PermissionError, FileExistsError, NotADirectoryError) as error:
         raise InputError(
