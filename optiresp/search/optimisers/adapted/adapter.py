@@ -4,13 +4,14 @@ import sys
 import warnings
 from abc import abstractmethod
 from collections.abc import Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from optiresp._support.patching import may_patch
 from optiresp.errors import OptirespError, OptirespWarning
 from optiresp.search.optimisers.adapted.objective import LostError, Objective
 from optiresp.search.optimisers.adapted.relay import (
@@ -68,15 +69,32 @@ class Adapted(Algorithm):
 
     def check(self, task: Task) -> None:
         self.prepare(task.box)
+        if not self.follows_search and self._ignores_population():
+            notice = (
+                f"{self.label} has no agents, or counts them itself, so its `population` of "
+                f"{self.population} has no effect. Leave it out."
+            )
+            warnings.warn(notice, OptirespWarning, stacklevel=1)
+
+    def _ignores_population(self) -> bool:
+        return False
 
     def search(self, box: Box, iterations: int, rng: np.random.Generator) -> Moves:
         self.prepare(box)
-        return relay(partial(self._keep_running, box=box, rng=rng), OwnRandomness(draw_seed(rng)))
+        run = partial(self._keep_running, box=box, rng=rng)
+        return relay(run, OwnRandomness(draw_seed(rng)), self.label)
 
     def evaluate_all(self, function: Ask, box: Box, seed: int) -> np.ndarray:
         """`function` at every point that `moves` would propose, without the cost of a thread."""
         self.prepare(box)
         rng, values = np.random.default_rng(seed), list[float]()
+        if not may_patch("python"):  # Then only a thread can leave an algorithm that never stops.
+            with closing(self.search(box, 0, rng)) as moves:
+                points = next(moves)
+                while len(points) < (left := box.evaluations - len(values)):
+                    values.extend(fitness := function(points))
+                    points = moves.send(fitness)
+            return np.array([*values, *function(points[:left])])
         stops, tracer = 0, sys.gettrace()
 
         def ask(points: np.ndarray) -> np.ndarray:

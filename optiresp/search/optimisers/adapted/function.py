@@ -91,6 +91,9 @@ class Function(Adapted):
             )
             warnings.warn(notice, OptirespWarning, stacklevel=1)
 
+    def _ignores_population(self) -> bool:
+        return not self._taking("population")
+
     def prepare(self, box: Box) -> None:
         for each in list(parameters_of(self.source).values())[1:]:
             optional = each.kind in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
@@ -161,7 +164,7 @@ class Function(Adapted):
                 rng = np.random.default_rng(0)
                 self._call(Objective(ask, box), replace(own, evaluations=most), rng, iterations)
 
-        with closing(relay(run, OwnRandomness(0))) as moves, suppress(StopIteration):
+        with closing(relay(run, OwnRandomness(0), self.label)) as moves, suppress(StopIteration):
             points = next(moves)
             while (calls := calls + len(points)) < most:
                 points = moves.send(stand_in(box, points))

@@ -14,6 +14,11 @@ from optiresp.errors import InputError, OptirespWarning, suggest
 from optiresp.search._spaces.space import Space
 from optiresp.search._spaces.variables import Float, Vector
 from optiresp.search.checks import parameters_of
+from optiresp.search.optimisers.adapted._settings import (
+    changed_attributes,
+    noting_reads,
+    settings_of_class,
+)
 from optiresp.search.optimisers.adapted.adapter import Adapted, describe, draw_seed, stand_in
 from optiresp.search.optimisers.adapted.draws import WatchedGenerator
 from optiresp.search.optimisers.adapted.objective import LostError, Objective
@@ -92,13 +97,7 @@ class LibraryAlgorithm(Adapted):
         super().__post_init__()
         known = {"population", *self.extra_settings}
         if isinstance(self.source, type):
-            # The constructors take any keyword, so a mistyped one would be ignored.
-            known |= {
-                name
-                for base in self.source.__mro__[:-1]
-                for name, each in list(parameters_of(vars(base).get("__init__", id)).items())[1:]
-                if each.kind not in (each.VAR_KEYWORD, each.VAR_POSITIONAL)
-            }
+            known |= settings_of_class(self.source)
         for key in self.settings:
             if key in known - set(self.withheld):
                 continue
@@ -122,6 +121,16 @@ class LibraryAlgorithm(Adapted):
 
     def check(self, task: Task) -> None:
         super().check(task)
+        for key in [key for key in self.settings if key not in self.extra_settings]:
+            ignored = False
+            with suppress(Exception):  # It does not run without that setting.
+                ignored = self._ignores(key, _stand_in_box(task.box))
+            if ignored:
+                notice = (
+                    f"{self.label} made no use of its setting '{key}' in a rehearsal. The library "
+                    "overwrites it, or uses it only with other settings or in rare cases."
+                )
+                warnings.warn(notice, OptirespWarning, stacklevel=1)
         # mealpy's instances have 100 agents unless told, which is `optimise`'s whole budget.
         if not isinstance(self.source, type) and self.population >= task.box.evaluations:
             notice = (
@@ -130,6 +139,30 @@ class LibraryAlgorithm(Adapted):
                 "`evaluations`."
             )
             warnings.warn(notice, OptirespWarning, stacklevel=1)
+
+    def _ignores_population(self) -> bool:
+        if not isinstance(self.source, type):
+            return False
+        other = replace(self, population=2 * self.population)
+        with suppress(Exception):
+            return len({getattr(x._built(), self.population_setting) for x in (self, other)}) == 1
+        return False
+
+    def _ignores(self, key: str, box: Box) -> bool:
+        """Whether the class overwrites this setting, or keeps it and never looks at it."""
+        value, read = self.settings[key], set[str]()
+        without = replace(self, settings={k: v for k, v in self.settings.items() if k != key})
+        plain, parameter = without._built(), parameters_of(self.source).get(key)
+        if np.array_equal(getattr(plain, key, parameter and parameter.default), value):
+            return False  # That is its default.
+        points, _ = replace(self, source=noting_reads(self.source, read))._rehearse(box, 0)
+        if read & changed_attributes(self._built(), plain, without._built()):
+            return False
+        return np.array_equal(points, without._rehearse(box, 0)[0])
+
+    def _built(self) -> Any:
+        """The library's own object."""
+        raise NotImplementedError
 
     @abstractmethod
     def solve(self, objective: Objective, box: Box, seed: int, schedule: Schedule) -> None:
@@ -149,7 +182,7 @@ class LibraryAlgorithm(Adapted):
     def prepare(self, box: Box) -> None:
         if box.dimension in self._paces:
             return
-        box = Space({"x": Vector(Float(-5, 10), box.dimension)}).box
+        box = _stand_in_box(box)
         try:
             self._paces[box.dimension] = self._rehearsed(box)
         except InputError:
@@ -213,3 +246,7 @@ class LibraryAlgorithm(Adapted):
                     replace(self, population=size)._rehearse(box, 0)
                     return f"It runs with a population of {size}."
         return "Check its settings, or choose another optimiser."
+
+
+def _stand_in_box(box: Box) -> Box:
+    return Space({"x": Vector(Float(-5, 10), box.dimension)}).box

@@ -105,6 +105,9 @@ class MealpyAlgorithm(LibraryAlgorithm):
             model.update_target_for_population = evaluate_together
         model.solve(_problem(objective, box), mode=mode, seed=seed)
 
+    def _built(self) -> Any:
+        return self._build(self.allowed_iterations(10))
+
     def _build(self, epochs: int) -> Any:
         if isinstance(self.source, type):
             return self._construct(epochs, self.changed_defaults)

@@ -52,6 +52,9 @@ class NiapyAlgorithm(LibraryAlgorithm):
         if algorithm.exception is not None:  # Outside the main thread, `run` keeps it quiet.
             raise algorithm.exception
 
+    def _built(self) -> Any:
+        return self._build(0)
+
     def _build(self, seed: int) -> Any:
         if not isinstance(self.source, type):
             algorithm = deepcopy(self.source)

@@ -1,7 +1,7 @@
 """SciPy's global optimisers."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+from contextlib import closing, suppress
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from math import comb
@@ -13,7 +13,7 @@ from optiresp.errors import InputError, suggest
 from optiresp.search.checks import parameters_of
 from optiresp.search.optimisers.adapted.adapter import Adapted, describe, draw_seed, stand_in
 from optiresp.search.optimisers.adapted.objective import Objective
-from optiresp.search.optimisers.adapted.relay import OwnRandomness, Stop
+from optiresp.search.optimisers.adapted.relay import Ask, OwnRandomness, relay
 from optiresp.search.optimisers.base import Box
 
 Arguments = dict[str, Any]
@@ -57,19 +57,24 @@ class ScipyFunction(Adapted):
             if key not in known:
                 raise InputError(f"{self.label} has no setting '{key}'. {suggest(key, known)}")
 
+    def _ignores_population(self) -> bool:
+        has_agents = self.source.__name__ == "differential_evolution"
+        return not has_agents or bool({"popsize", "init"} & set(self.settings))
+
     def prepare(self, box: Box) -> None:
         """SciPy checks its arguments only when it runs."""
+        short, calls = replace(box, evaluations=min(box.evaluations, _REHEARSED_CALLS)), 0
 
-        def ask(points: np.ndarray) -> np.ndarray:
-            if objective.spent >= _REHEARSED_CALLS:
-                raise Stop
-            return stand_in(box, points)
+        def run(ask: Ask) -> None:
+            with np.errstate(all="ignore"):
+                self.run(Objective(ask, box), short, np.random.default_rng(0))
 
-        objective = Objective(ask, box)
-        short = replace(box, evaluations=min(box.evaluations, _REHEARSED_CALLS))
         try:
-            with OwnRandomness(0).in_place(), np.errstate(all="ignore"), suppress(Stop):
-                self.run(objective, short, np.random.default_rng(0))
+            moves = relay(run, OwnRandomness(0), self.label)
+            with closing(moves), suppress(StopIteration):
+                points = next(moves)
+                while (calls := calls + len(points)) <= _REHEARSED_CALLS:
+                    points = moves.send(stand_in(box, points))
         except InputError:
             raise
         except Exception as error:

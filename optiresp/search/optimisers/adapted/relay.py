@@ -16,6 +16,8 @@ from typing import Any
 
 import numpy as np
 
+from optiresp._support.patching import may_patch
+from optiresp.search.optimisers.adapted._held import Watch, lending_scipys_lock
 from optiresp.search.optimisers.base import Moves
 
 # Takes (n, D) points, and gives their (n,) fitness.
@@ -67,9 +69,9 @@ def _install(states: _States) -> None:
 
 
 class _Runner(threading.Thread):
-    def __init__(self, run: Callable[[Ask], None]) -> None:
+    def __init__(self, run: Callable[[Ask], None], label: str) -> None:
         super().__init__(name="optiresp-optimiser", daemon=True)
-        self._function = run
+        self._function, self._label = run, label
         self._answers: SimpleQueue[np.ndarray | None] = SimpleQueue()
         self._questions: SimpleQueue[np.ndarray | BaseException | None] = SimpleQueue()
         self._stopping = self._returned = False
@@ -89,11 +91,15 @@ class _Runner(threading.Thread):
     def _ask(self, points: np.ndarray) -> np.ndarray:
         with self._asking:
             if not self._stopping:
-                self._questions.put(points)
-                if (fitness := self._answers.get()) is not None:
+                with lending_scipys_lock():
+                    self._questions.put(points)
+                    fitness = self._answers.get()
+                if fitness is not None:
                     return fitness
         self._stops_raised += 1
         if self._stops_raised > 1 and threading.current_thread() is self:
+            if not may_patch("python"):
+                threading.Event().wait()  # It catches everything, so it is left asleep.
             stop_in_handlers(below=_Runner.run)
         raise Stop
 
@@ -113,10 +119,14 @@ class _Runner(threading.Thread):
         return question
 
     def _next_question(self) -> np.ndarray | BaseException | None:
+        watch = Watch(self._label)
         while True:
             # Timed, because a signal that reaches another thread does not end a wait.
             with suppress(Empty):
                 return self._questions.get(timeout=_WAIT_SECONDS)
+            others = any(isinstance(x, _Runner) and x is not self for x in threading.enumerate())
+            if others and (frame := sys._current_frames().get(self.ident or 0)):
+                watch.look(frame, _WAIT_SECONDS)
 
     def stop(self) -> None:
         self._stopping = True
@@ -128,7 +138,7 @@ class _Runner(threading.Thread):
             if not self.is_alive():
                 return
             unwinding = self._stops_raised == 1 and wait < _MOST_WAITS // 4
-            if not (self._returned or unwinding):
+            if not (self._returned or unwinding) and may_patch("python"):
                 # It is in a long computation, or it catches all that its objective raises.
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(
                     ctypes.c_ulong(self.ident), ctypes.py_object(Stop)
@@ -149,9 +159,11 @@ def stop_in_handlers(*, below: Callable[..., Any]) -> None:
         frame.f_trace, frame = stop, frame.f_back
 
 
-def relay(run: Callable[[Ask], None], randomness: OwnRandomness) -> Moves:
+def relay(
+    run: Callable[[Ask], None], randomness: OwnRandomness, label: str = "The optimiser"
+) -> Moves:
     """Yield whatever `run` asks about, and answer it with what is sent."""
-    runner, fitness = _Runner(run), None
+    runner, fitness = _Runner(run, label), None
     try:
         while True:
             with randomness.in_place():
