@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from optiresp._support.spreadsheet import write_csv
+from optiresp._support.spreadsheet import as_text, write_csv
 from optiresp.study.record.results import Results
 from optiresp.study.tracking.entries import as_metrics, as_params
 
@@ -25,6 +25,9 @@ def read_contrasts(results: Results) -> dict[str, MethodContrasts]:
     names = dict.fromkeys(("dataset", "method", "against"), str)
     blank = {column: [""] for column in ("difference", "low", "high", "p")}
     rows = pd.read_csv(path, dtype=names, keep_default_na=False, na_values=blank)
+    # The file has an apostrophe before a name that a spreadsheet would take for a formula.
+    guarded = {as_text(method.name): method.name for method in results.methods}
+    rows = rows.replace({"method": guarded, "against": guarded})
     found = {}
     for method, own in rows.groupby("method"):
         metrics, tags = {}, {}

@@ -84,7 +84,7 @@ class Mirror:
         self._client, self._identity, self._folder = client, identity, folder
         self._experiment = _experiment(client, experiment)
         self._runs: dict[str, _Run] = {}
-        self._upload_error: OSError | None = None
+        self._upload_error: Exception | None = None
         for run in self._search(self._experiment, f"tags.`{STUDY_TAG}` = '{identity}'"):
             info, data = run.info, run.data
             self._runs[data.tags[_KEY_TAG]] = _Run(
@@ -184,7 +184,7 @@ class Mirror:
             try:
                 self._upload(run, plan.artifacts)
                 artifacts = wanted
-            except OSError as error:  # the run must still get its numbers, and end
+            except Exception as error:  # Each kind of store has its own. The run must still end.
                 self._upload_error = error
         if plan.dataset and not run.has_dataset:
             data = Dataset(**plan.dataset, source_type="code", source='{"tags": {}}')

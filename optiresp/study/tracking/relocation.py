@@ -6,9 +6,12 @@ MLflow stores absolute paths and has no call that changes them, so this edits it
 import re
 import shutil
 import sqlite3
+import warnings
 from contextlib import closing, suppress
 from pathlib import Path
 
+from optiresp._support.patching import why_plain
+from optiresp.errors import OptirespWarning
 from optiresp.study.tracking.entries import STUDY_TAG
 
 _ADDRESS_COLUMNS = (
@@ -25,12 +28,24 @@ def relocate(database: sqlite3.Connection, path: Path) -> None:
     from mlflow.utils.file_utils import local_file_uri_to_path
     from mlflow.utils.uri import resolve_uri_if_local
 
-    rows = database.execute("SELECT experiment_id, artifact_location FROM experiments").fetchall()
-    for experiment, address in rows:
+    query = (  # An experiment in which only the user has runs is the user's affair.
+        "SELECT experiment_id, artifact_location FROM experiments "
+        "WHERE experiment_id NOT IN (SELECT experiment_id FROM runs) "
+        "OR experiment_id IN (SELECT experiment_id FROM runs JOIN tags USING (run_uuid) "
+        "WHERE key = ?)"
+    )
+    for experiment, address in database.execute(query, (STUDY_TAG,)).fetchall():
         if not re.fullmatch(rf"(file:|/).*/mlruns/{experiment}", address or ""):
             continue
         old = Path(local_file_uri_to_path(address))
         if (new := _present_folder(database, path, experiment, old)) is None:
+            continue
+        if cause := why_plain("mlflow"):
+            notice = (
+                f"MLflow's store has moved, but since {cause}, its artifacts are still looked "
+                f"for in '{old}'. Make that a link to '{new}'."
+            )
+            warnings.warn(notice, OptirespWarning, stacklevel=2)
             continue
         for part in _parts(database, experiment):
             if _is_folder(old / part) and not (new / part).exists():

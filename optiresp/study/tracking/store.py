@@ -11,9 +11,9 @@ from pathlib import Path
 from traceback import walk_tb
 from typing import Any
 
-from filelock import FileLock
-
 from optiresp._support.addresses import protect, redact
+from optiresp._support.locks import in_turn
+from optiresp._support.patching import environment_defaults, may_patch
 from optiresp._support.storage import cache_folder, replacing
 from optiresp.errors import InputError
 from optiresp.study.tracking.relocation import relocate
@@ -26,6 +26,7 @@ _REQUEST_SECONDS = 30
 _RETRIES_WHEN_BUSY = 5
 # MLflow reads these when it is imported, and again in each call.
 PRIVATE = {"MLFLOW_DISABLE_TELEMETRY": "true", "MLFLOW_DISABLE_AGENT_HINT": "true"}
+_opened: dict[Path, list[int]] = {}  # by name, the files that have had it
 
 
 def tracking_uri() -> str:
@@ -37,15 +38,27 @@ def tracking_uri() -> str:
         uri = os.environ.get("MLFLOW_TRACKING_URI") or DEFAULT_URI
     protect(uri)
     path = sqlite_file(uri)
-    if path and not set("%?") & set(str(path)):  # those two have a meaning in a URI
-        return _SQLITE + path.as_posix()
-    return uri
+    return _address(path) if path else uri
 
 
 def sqlite_file(uri: str) -> Path | None:
     path = uri.removeprefix(_SQLITE)
-    plain = uri.startswith(_SQLITE) and path not in ("", ":memory:") and not set("%?") & set(path)
-    return Path(path).absolute() if plain else None
+    if not uri.startswith(_SQLITE) or path in ("", ":memory:") or "?" in path:
+        return None
+    if "%" in path:
+        from sqlalchemy import make_url
+
+        path = str(make_url(uri).database)
+    return Path(path).absolute()
+
+
+def _address(path: Path, detours: int = 0) -> str:
+    text = f"{path.parent.as_posix()}{'/.' * detours}/{path.name}"
+    if set("%?") & set(text):  # These have a meaning in a URI.
+        from sqlalchemy import URL
+
+        return URL.create("sqlite", database=text).render_as_string()
+    return _SQLITE + text
 
 
 def is_server(uri: str) -> bool:
@@ -69,7 +82,7 @@ def quietly(uri: str, *, timeout: int = _REQUEST_SECONDS, busy: bool = False) ->
         "MLFLOW_SUPPRESS_PRINTING_URL_TO_STDOUT": "true",
         "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
     }
-    with _environment_defaults(PRIVATE | for_servers if is_server(uri) else PRIVATE):
+    with environment_defaults(PRIVATE | for_servers if is_server(uri) else PRIVATE):
         import mlflow  # Importing it sets its logger's level.
 
         logger = logging.getLogger(mlflow.__name__)
@@ -79,17 +92,6 @@ def quietly(uri: str, *, timeout: int = _REQUEST_SECONDS, busy: bool = False) ->
             yield
         finally:
             logger.setLevel(level)
-
-
-@contextmanager
-def _environment_defaults(wanted: dict[str, str]) -> Iterator[None]:
-    added = {name: value for name, value in wanted.items() if name not in os.environ}
-    os.environ.update(added)
-    try:
-        yield
-    finally:
-        for name in added:
-            os.environ.pop(name, None)
 
 
 def pause_asked_for(error: BaseException | None) -> float | None:
@@ -124,7 +126,7 @@ def open_client(uri: str, *, busy: bool = False) -> Any:
         remote_database = uri.startswith(("postgresql", "mysql", "mssql"))
         try:
             if path := sqlite_file(uri):
-                return _open_sqlite(uri, path)
+                return _open_sqlite(path)
             if remote_database:
                 # MLflow would try a database that is down for nearly two minutes.
                 engine = create_engine(uri)
@@ -152,19 +154,27 @@ def _refusal(uri: str, error: Exception) -> InputError:
     )
 
 
-def _open_sqlite(uri: str, path: Path) -> Any:
+def _open_sqlite(path: Path) -> Any:
     from mlflow import MlflowClient
 
     # Two studies may start at once, and both would add the default experiment.
-    with FileLock(cache_folder("mlflow") / "lock"):
-        if not path.exists() or not path.stat().st_size:
+    with in_turn(cache_folder("mlflow") / "lock"):
+        if new := not path.exists() or not path.stat().st_size:
             path.parent.mkdir(parents=True, exist_ok=True)
             with replacing(path) as scratch:
-                shutil.copyfile(_empty_database(), scratch)
+                if may_patch("mlflow"):
+                    shutil.copyfile(_empty_database(), scratch)
+                else:
+                    scratch.touch()
+        # MLflow keeps a connection for each address, even to a file that has been deleted. So each
+        # file that has had this name is spelt in its own way, and none as the user would spell it.
+        files = _opened.setdefault(path, [])
+        if new or files[-1:] != [path.stat().st_ino]:
+            files.append(path.stat().st_ino)
         # MLflow would retry a file that it cannot open, as it does a remote database.
         with closing(sqlite3.connect(path, timeout=_REQUEST_SECONDS)) as database:
             database.execute("PRAGMA schema_version")
-            client = MlflowClient(uri)
+            client = MlflowClient(_address(path, len(files)))
             # A store that is only to be read may be read-only; a sync will say so itself.
             with suppress(OSError, sqlite3.Error):
                 relocate(database, path)
@@ -182,7 +192,7 @@ def _empty_database() -> Path:
     if not template.exists():
         with replacing(template) as scratch:
             migrated = scratch.with_suffix(".migrated")
-            mlflow.MlflowClient(_SQLITE + migrated.as_posix())
+            mlflow.MlflowClient(_address(migrated))
             shutil.copyfile(migrated, scratch)  # Windows cannot rename a file that is open.
             with closing(sqlite3.connect(scratch)) as database, database:
                 # Its row holds this folder's path; MLflow adds it again wherever it is missing.

@@ -38,7 +38,7 @@ class Tracker:
 
     def __init__(self, settings: dict[str, Any]) -> None:
         self._enabled = settings.get("enabled", True)
-        self._experiment = settings.get("experiment") or os.environ.get("MLFLOW_EXPERIMENT_NAME")
+        self._experiment = settings.get("experiment")
         self._trial_runs = bool(settings.get("trial_runs"))
         self._uri = store.tracking_uri() if self._enabled else ""
         self._client: Any = None
@@ -158,20 +158,38 @@ class Tracker:
             user = getpass.getuser()
         return Mirror(
             self._client,
-            experiment=as_text(self._experiment or results.name, NAME_LENGTH),
+            experiment=self._experiment_name(results),
             identity=results.identity,
             # Not the host's name: a cluster may resume a study on another node.
             folder=digest(user, str(results.folder.resolve())),
         )
 
+    def _experiment_name(self, results: Results) -> str:
+        """`mlflow.set_experiment` leaves its choice in MLFLOW_EXPERIMENT_ID."""
+        from mlflow.exceptions import MlflowException
+
+        if not self._experiment and (chosen := os.environ.get("MLFLOW_EXPERIMENT_ID")):
+            try:
+                return str(self._client.get_experiment(chosen).name)
+            except MlflowException as error:
+                if error.error_code not in ("RESOURCE_DOES_NOT_EXIST", "INVALID_PARAMETER_VALUE"):
+                    raise
+                notice = f"MLFLOW_EXPERIMENT_ID is not used: this store has no experiment {chosen}."
+                warnings.warn(notice, OptirespWarning, stacklevel=2)
+        name = self._experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or results.name
+        return as_text(name, NAME_LENGTH)
+
     def _note_failure(self, error: Exception) -> None:
         self._client = None
         if not self._warned:
             self._warned = True
+            remedy = "when MLflow is back"
+            if "mlflow-artifacts URI" in str(error):  # The experiment was made by a server.
+                remedy = "with MLFLOW_TRACKING_URI set to the server that keeps the artifacts"
             warnings.warn(
                 f"MLflow at {redact(self._uri)} cannot be reached or written ({_cause(error)}). "
-                "The study and its files are not affected. Run the same command again when "
-                "MLflow is back, and it fills in the missing runs.",
+                "The study and its files are not affected. Run the same command again "
+                f"{remedy}, and it fills in the missing runs.",
                 OptirespWarning,
                 stacklevel=2,
             )
