@@ -26,6 +26,7 @@ from optiresp.study.executors.plugins import Caretaker, SessionPlugin, ValuePlug
 
 _ATTEMPTS = 5
 _PAUSE_SECONDS = 1.0
+_CLEAR_SECONDS = 5.0
 
 
 class ClusterWorkers(Workers):
@@ -80,7 +81,15 @@ class ClusterWorkers(Workers):
             concurrent.futures.wait(pending)
         finally:
             self._watching.cancel()
+            # Left to the caretaker, this would still be going on if the cluster were closed next.
+            with suppress(Exception):
+                asyncio.run_coroutine_threadsafe(self._clear(), self._loop).result(_CLEAR_SECONDS)
             self._disconnect()
+
+    async def _clear(self) -> None:
+        for name in [*(f"{self._session}-{key}" for key in list(self._users)), self._session]:
+            if self._client.status == "running":
+                await self._client.unregister_worker_plugin(name)
 
     def _disconnect(self) -> None:
         with suppress(OSError):

@@ -13,14 +13,14 @@ from optiresp._version import __version__
 from optiresp.errors import OptirespError
 from optiresp.study.executors import messages
 from optiresp.study.executors.base import CallTimedOut, PackedCall, WorkerDied
-from optiresp.study.executors.pool import Pool
+from optiresp.study.executors.pool import Pool, _hash_seed
 
 
 class SessionPlugin(WorkerPlugin):
     """The worker processes of one study on one Dask worker."""
 
     def __init__(self) -> None:
-        self.version = __version__
+        self.version, self.hash_seed = __version__, _hash_seed()
 
     def __setstate__(self, state: dict[str, str]) -> None:
         # Dask only logs an error in `setup`; one here keeps a late worker from joining.
@@ -29,7 +29,7 @@ class SessionPlugin(WorkerPlugin):
                 f"A study on this cluster uses optiresp {state['version']}, "
                 f"but this worker has {__version__}."
             )
-        self.pool = Pool()
+        self.pool = Pool(state["hash_seed"])
 
     async def teardown(self, worker: Any) -> None:
         await asyncio.to_thread(self.pool.close)

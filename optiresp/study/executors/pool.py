@@ -40,18 +40,24 @@ _START = (
 )
 
 
-def _spawn() -> Tethered:
-    # A fixed hash seed gives sets of strings the same order in every worker.
-    defaults = {"PYTHONHASHSEED": "0", "TF_CPP_MIN_LOG_LEVEL": "3"}
+def _hash_seed() -> str:
+    """A fixed one gives sets of strings the same order in every worker."""
+    # Dask puts its own seed in the environment of any process that starts a cluster.
+    return "0" if (seed := os.environ.get("PYTHONHASHSEED") or "0") == "6640" else seed
+
+
+def _spawn(hash_seed: str) -> Tethered:
+    defaults = {"TF_CPP_MIN_LOG_LEVEL": "3"}
     defaults["TF_ENABLE_ONEDNN_OPTS"] = "0"  # its sums depend on the processor
     defaults["TF_FORCE_GPU_ALLOW_GROWTH"] = "true"  # or the first worker takes all of a GPU
     # Not a plain copy, which fails if another thread removes a variable meanwhile.
     inherited = {key: text for key in os.environ if (text := os.getenv(key)) is not None}
+    fixed = dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONHASHSEED": hash_seed}
     return Tethered(
         [sys.executable, "-c", _START, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env={**defaults, **inherited, **dict.fromkeys(_THREAD_VARIABLES, "1")},
+        env=defaults | inherited | fixed,
     )
 
 
@@ -121,8 +127,8 @@ class _Process:
 class _Original:
     """The process that workers are copied from. Any thread may use it."""
 
-    def __init__(self) -> None:
-        self._process = _Process(_spawn())
+    def __init__(self, hash_seed: str) -> None:
+        self._process = _Process(_spawn(hash_seed))
         self._turns = ThreadPoolExecutor(1, thread_name_prefix="optiresp-original")
 
     def begin(self, task: PackedCall) -> Future[bytes]:
@@ -157,7 +163,8 @@ def _describe_exit(status: int) -> str:
 class Pool:
     """As many processes as there are threads in `run` at once."""
 
-    def __init__(self) -> None:
+    def __init__(self, hash_seed: str | None = None) -> None:
+        self._hash_seed = hash_seed or _hash_seed()
         self.held: dict[str, bytes] = {}  # shared values that processes should keep
         self._idle: list[_Process] = []
         self._busy: set[_Process] = set()
@@ -167,7 +174,7 @@ class Pool:
 
     def prepare(self, task: PackedCall) -> None:
         """Run `task` in the background, in the process that workers then begin as copies of."""
-        self._original = self._original or _Original()
+        self._original = self._original or _Original(self._hash_seed)
         self._original.begin(task)
 
     def run(self, task: PackedCall, values: Mapping[str, bytes]) -> bytes:
@@ -214,7 +221,7 @@ class Pool:
             with suppress(EOFError, OSError):
                 return Tethered.adopt(Copy(self._original.ask))
         self._check_open()
-        return _spawn()
+        return _spawn(self._hash_seed)
 
     def _give_back(self, process: _Process) -> None:
         with self._lock:

@@ -98,7 +98,7 @@ def test_a_late_worker_of_another_version_cannot_join_and_a_study_leaves_nothing
     cluster.add_worker()
     with distributed.Client(cluster.address, set_as_default=False) as observer:
         with open_workers(scheduler=cluster.address) as workers:
-            old = customised(tmp_path, "import optiresp; optiresp.__version__ = '0.0.1'")
+            old = customised(tmp_path, "import optiresp._version as v; v.__version__ = '0.0.1'")
             cluster.add_worker(joins=False, **old).wait_for("this worker has 0.0.1")
             assert workers.submit(len, workers.share("ab")).result() == 2
             assert observer.run_on_scheduler(leftovers)

@@ -115,3 +115,10 @@ def test_a_file_that_a_task_left_open_is_flushed(tmp_path):
     with open_workers(workers=1) as workers:
         workers.submit(write)
     assert (tmp_path / "notes").read_text() == "kept"
+
+
+@pytest.mark.parametrize(("ours", "theirs"), [("6640", "0"), ("7", "7")])
+def test_the_hash_seed_that_dask_sets_does_not_reach_a_worker(ours, theirs, monkeypatch):
+    monkeypatch.setenv("PYTHONHASHSEED", ours)
+    with open_workers(workers=1) as workers:
+        assert workers.submit(os.getenv, "PYTHONHASHSEED").result() == theirs
