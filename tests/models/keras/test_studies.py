@@ -9,13 +9,17 @@ import pandas as pd
 import pytest
 
 from optiresp import load_model, run_study
+from optiresp.cli._networks import check_networks
 from optiresp.errors import InputError
 from optiresp.models.networks import runtime
-from optiresp.study.executors import worker
+from optiresp.study.executors import open_workers, worker
 from optiresp.study.executors.pool import Pool
 from optiresp.study.export import fit_and_dump
+from optiresp.study.file.loading import load_study
 from optiresp.study.fitting.scoring import Training, score_candidate
 from optiresp.study.method import Method
+from optiresp.study.plan.parts import load_sets, plan_sets
+from optiresp.study.progress import Progress
 from tests.commands import write_table
 
 NETS = Path(__file__).with_name("nets.py")
@@ -75,6 +79,15 @@ def test_an_export_does_without_the_file_that_its_base_came_from(run):
     rebuilt = load_model(folder, trust=True).predict("t.csv")
     Path("base.keras").unlink()
     pd.testing.assert_frame_equal(load_model(folder, trust=True).predict("t.csv"), rebuilt)
+
+
+def test_check_names_the_line_of_a_mistake_in_a_network(run):
+    shutil.copy(NETS, "net.py")
+    Path("s.yaml").write_text("data: t.csv\nmodel: net.py:mistaken\noptimisers: [random]\n")
+    line = 1 + next(at for at, text in enumerate(NETS.read_text().split("\n")) if "rleu" in text)
+    (prepared,) = load_sets(plan_sets(load_study("s.yaml")), Progress(), 1)
+    with open_workers(workers=1) as pool, pytest.raises(InputError, match=f"net.py, line {line},"):
+        check_networks(prepared, pool)
 
 
 def test_xgboost_is_exported(run):

@@ -120,3 +120,12 @@ def test_the_callers_own_xla_functions_keep_the_usual_options():
     with xla_options.one_kernel():
         assert is_one_kernel(40)
     assert not is_one_kernel(48)
+
+
+def test_the_plain_path_compiles_with_the_callers_options(monkeypatch):
+    tf = tensorflow()
+    monkeypatch.setenv("OPTIRESP_PLAIN", "1")
+    monkeypatch.setattr(xla_options, "_added", None)
+    with xla_options.starting(tf.__version__):
+        triple = Compiled(lambda values: [3 * values], [tf.TensorSpec([None])])
+    assert triple(np.ones(2, np.float32))[0].tolist() == [3, 3]
