@@ -153,8 +153,9 @@ class LibraryAlgorithm(Adapted):
         value, read = self.settings[key], set[str]()
         without = replace(self, settings={k: v for k, v in self.settings.items() if k != key})
         plain, parameter = without._built(), parameters_of(self.source).get(key)
-        if np.array_equal(getattr(plain, key, parameter and parameter.default), value):
-            return False  # That is its default.
+        default: Any = getattr(plain, key, getattr(parameter, "default", None))
+        if np.array_equal(default, value):
+            return False
         points, _ = replace(self, source=noting_reads(self.source, read))._rehearse(box, 0)
         if read & changed_attributes(self._built(), plain, without._built()):
             return False
