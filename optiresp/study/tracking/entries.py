@@ -41,6 +41,7 @@ class WantedRun:
     artifacts: dict[str, str | Path] = field(default_factory=dict)  # a text, or a file to copy
     dataset: dict[str, str] | None = None  # name and digest
     seconds: float = 0.0  # how long its work took, if that was over before the run is written
+    curves: dict[str, Curve] = field(default_factory=dict)  # further ones, each written whole
 
 
 def digest(*parts: object) -> str:
