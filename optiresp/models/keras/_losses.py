@@ -30,7 +30,9 @@ class Probe:
         column = np.arange(self._classes, dtype=np.float32)[:, None]
         numbers = np.arange(self._classes)
         one_hot = np.eye(self._classes, dtype=np.float32)
-        forms = {"one-hot rows": one_hot} if self._width > 1 else {"a column": column}
+        forms: dict[str, Any] = (
+            {"one-hot rows": one_hot} if self._width > 1 else {"a column": column}
+        )
         forms |= {"whole numbers": numbers, "floats": column[:, 0], "a column": column}
         running, errors = [], []
         for name, form in forms.items():

@@ -25,7 +25,7 @@ from optiresp.search.optimisers.adapted.objective import LostError, Objective
 from optiresp.search.optimisers.adapted.relay import OwnRandomness, Stop
 from optiresp.search.optimisers.base import Box, Task
 
-_REHEARSED_ITERATIONS = 10
+_REHEARSED_ITERATIONS, _LONG_REHEARSAL = 10, 200
 _MOST_REHEARSED_CALLS = 1000
 _REHEARSALS = 3
 _MOST_IDLE_ITERATIONS = 100
@@ -156,10 +156,13 @@ class LibraryAlgorithm(Adapted):
         default: Any = getattr(plain, key, getattr(parameter, "default", None))
         if np.array_equal(default, value):
             return False
-        points, _ = replace(self, source=noting_reads(self.source, read))._rehearse(box, 0)
-        if read & changed_attributes(self._built(), plain, without._built()):
-            return False
-        return np.array_equal(points, without._rehearse(box, 0)[0])
+        changed = changed_attributes(self._built(), plain, without._built())
+        noting = replace(self, source=noting_reads(self.source, read))
+        for iterations in (_REHEARSED_ITERATIONS, _LONG_REHEARSAL):  # Some are used seldom.
+            points, _ = noting._rehearse(box, 0, iterations)
+            if read & changed:
+                return False
+        return np.array_equal(points, without._rehearse(box, 0, iterations)[0])
 
     def _built(self) -> Any:
         """The library's own object."""
@@ -219,7 +222,9 @@ class LibraryAlgorithm(Adapted):
             "neither repeated nor resumed. Choose another optimiser."
         )
 
-    def _rehearse(self, box: Box, seed: int) -> tuple[np.ndarray, Pace]:
+    def _rehearse(
+        self, box: Box, seed: int, iterations: int = _REHEARSED_ITERATIONS
+    ) -> tuple[np.ndarray, Pace]:
         asked: list[np.ndarray] = []
         most = max(_MOST_REHEARSED_CALLS, 4 * self.population)
 
@@ -230,7 +235,7 @@ class LibraryAlgorithm(Adapted):
             return stand_in(box, points)
 
         objective = Objective(ask, box)
-        schedule = _Counted(objective, most, self.allowed_iterations(_REHEARSED_ITERATIONS))
+        schedule = _Counted(objective, most, self.allowed_iterations(iterations))
         own = replace(box, low=box.low.copy(), high=box.high.copy(), start=box.start[:0])
         with OwnRandomness(seed).in_place(), np.errstate(all="ignore"), suppress(Finished, Stop):
             self.solve(objective, replace(own, evaluations=most), seed, schedule)
