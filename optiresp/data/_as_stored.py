@@ -12,7 +12,7 @@ from typing import Any
 
 from optiresp.data.audio import AudioError
 from optiresp.data.audit.probes import Prober
-from optiresp.data.audit.steps import _digested, _measured
+from optiresp.data.audit.steps import Audit, _digested, _measured
 from optiresp.data.dataset import Dataset, content_digest
 from optiresp.data.items import Clip, Item, LeftOut
 from optiresp.data.sheets.locating import Locator
@@ -20,7 +20,7 @@ from optiresp.data.threads import quiet
 from optiresp.data.tree import Tree
 
 _NAME = re.compile(r"(.+?)(?:@([\d.e+-]+?)-([\d.e+]+|end))?(?: \(\d+\))?", re.DOTALL)
-Stored = Mapping[str, Sequence[str]]  # "item", "subject", "source", "label" and "group"
+Stored = Mapping[str, Sequence[str]]  # "item", "subject", "source", "label" and perhaps "group"
 
 
 def other_options(audit: Mapping[str, Any], current: Dataset | None) -> Iterator[dict[str, Any]]:
@@ -49,14 +49,8 @@ def as_stored(
         if not current or current.table is None or not set(stored["item"]) <= {*rows}:
             return None
         table = current.table[[rows[name] for name in stored["item"]]]
-    for found in _candidates(current, rows, source, audit, stored):
-        about = zip(
-            found, *(stored[key] for key in ("subject", "source", "label", "group")), strict=True
-        )
-        items = tuple(
-            replace(item, subject=subject, source=place, label=label, group=group)
-            for item, subject, place, label, group in about
-        )
+    found = _candidates(current, rows, source, audit, stored)
+    for items in (each for own in found for each in _described(own, audit, stored)):
         if content_digest(items, table) == audit["digest"]:
             return Dataset(
                 *(audit["name"], audit["layout"], items, tuple(sorted(audit["classes"]))),
@@ -76,6 +70,26 @@ def as_stored(
                 reader=audit.get("reader", 1),
             )
     return None
+
+
+def _described(
+    found: list[Item], audit: Mapping[str, Any], stored: Stored
+) -> Iterator[tuple[Item, ...]]:
+    """With what was stored of each. Format 1 stores no groups, so those are worked out."""
+    groups = stored.get("group") or [item.group for item in found]
+    about = zip(found, stored["subject"], stored["source"], stored["label"], groups, strict=True)
+    items = [
+        replace(item, subject=subject, source=source, label=label, group=group)
+        for item, subject, source, label, group in about
+    ]
+    yield tuple(items)
+    if "group" not in stored:
+        again = Audit([replace(item, group="") for item in items])
+        again._tie(lambda item: [("recording", item.recording)])
+        for names in audit["near_copies"]:
+            again.ties.join(*(("recording", name) for name in names))
+        again._name_groups()
+        yield tuple(again.items)
 
 
 def _is_relabelled(current: Dataset, rows: Mapping[str, int], stored: Stored) -> bool:

@@ -9,7 +9,9 @@ from typing import Any
 from optiresp.data import Dataset
 from optiresp.data._as_stored import as_stored, other_options
 from optiresp.data.dataset import _READER
+from optiresp.data.overlap import Traces, kept_apart
 from optiresp.errors import InputError
+from optiresp.study.plan.other_data import as_one_split, load_alike
 from optiresp.study.record.folder import SETS, TEST_ON
 from optiresp.study.record.stored import StoredStudy, plain
 
@@ -84,3 +86,23 @@ def _same(stored: Mapping[str, Any], entry: Mapping[str, Any]) -> bool:
         {**each, "path": Path(each.get("path") or "").name} for each in (stored, plain(entry))
     )
     return was == now
+
+
+def with_test_data(
+    training: Dataset,
+    own: Mapping[str, Any],
+    entry: Mapping[str, Any],
+    begun: Sequence[StoredStudy],
+    **how: Any,
+) -> tuple[Dataset, str]:
+    """`training` and one of `test_on` as one split, and a notice of what they share."""
+    notices = []
+
+    def read(**more: Any) -> Dataset:
+        other = load_alike({**entry, **more}, own, training.classes, training.columns, **how)
+        keep_shared = bool(entry.get("keep_shared"))
+        other, notice = kept_apart(Traces.of(training), other, keep_shared=keep_shared)
+        notices.append(notice)
+        return as_one_split(training, other)
+
+    return as_begun(read, entry, begun, training.name), "".join(notices[:1])
