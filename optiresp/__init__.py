@@ -8,6 +8,7 @@ from optiresp._legacy.moved import Finder
 from optiresp._version import __version__ as __version__
 
 if TYPE_CHECKING:
+    from optiresp._auto_classifier import AutoClassifier
     from optiresp.errors import InputError, OptirespError
     from optiresp.optimising import optimise
     from optiresp.search import Choice, Float, Int, Search, SearchCV, Vector, sampler
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 sys.meta_path.insert(0, Finder)
 
 __all__ = [
+    "AutoClassifier",
     "Choice",
     "Float",
     "InputError",
@@ -33,6 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "AutoClassifier": "_auto_classifier",
     "InputError": "errors",
     "OptirespError": "errors",
     "load_results": "workflow",

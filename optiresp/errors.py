@@ -51,7 +51,11 @@ def suggest(word: object, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or lists them all when none is near."""
     known = sorted(choices)
     by_lower_case = {choice.lower(): choice for choice in known}
-    nearest = get_close_matches(str(word).lower(), by_lower_case, n=1)
+    typed = str(word).lower()
+    # 'rate' is no slip for 'frame': a word that starts otherwise has to be nearer.
+    alike = [choice for choice in by_lower_case if choice[:1] == typed[:1] or typed in choice]
+    nearest = get_close_matches(typed, by_lower_case, n=1, cutoff=0.7)
+    nearest = nearest or get_close_matches(typed, alike, n=1)
     if nearest:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     shown = ", ".join(known[:40]) + (", ..." if len(known) > 40 else "")

@@ -1,5 +1,6 @@
 """A study from its file to its report: the steps of `optiresp run`, in order."""
 
+import shutil
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
@@ -7,7 +8,6 @@ from pathlib import Path
 from time import monotonic
 from typing import Any
 
-from optiresp.data import describe
 from optiresp.data.overlap import Traces
 from optiresp.errors import InputError, OptirespError
 from optiresp.study._traits import TRAITS
@@ -28,7 +28,7 @@ from optiresp.study.record.folder import (
     move_aside,
     remedies_for_python,
 )
-from optiresp.study.record.reading import read_results, write_record
+from optiresp.study.record.reading import _exported, read_results, write_record
 from optiresp.study.record.results import Results
 from optiresp.study.record.stored import StoredStudy
 from optiresp.study.run.jobs import RunFailed
@@ -99,11 +99,11 @@ def run_study(
             begin_warming(early)
         plans = plan_sets(file)
         with locked(folder), early or open_workers(workers=workers, scheduler=scheduler) as pool:
-            if not fresh and holds_a_study(folder):
-                _check_same_shape(folder, several=len(plans) > 1)
-            else:
+            old = StoredStudy.read(folder) if not fresh and holds_a_study(folder) else None
+            if old is None:
                 warm_up(pool, [plan for _, plan in plans])
-            sets = load_sets(plans, progress, workers)
+            sets = load_sets(plans, progress, workers, None if fresh else folder)
+            several = len(sets) > 1 or bool(old and old.sets and sets[0].dataset)
             trackers = [Tracker(each.file.study.tracking.model_dump()) for each in sets]
             trackers[0].check()
             for prepared in (part for each in sets for part in (each, *each.tested_on)):
@@ -111,7 +111,9 @@ def run_study(
                 add_features(prepared, pool, progress)
             if fresh and (aside := move_aside(folder, study_file=Path(file.document.name))):
                 progress.say(f"The former results are now in {aside}")
-            if len(sets) == 1:
+            if old and several != bool(old.sets):
+                _make_it_a_set(folder, old, sets)
+            if not several:
                 results = _launch(sets[0], folder, pool, trackers[0], progress)
             else:
                 _store_sets(file, sets, folder)
@@ -163,18 +165,29 @@ def _write_views(results: Results) -> None:
 
 def _introduce(prepared: Prepared, progress: Progress) -> None:
     if prepared.dataset is not None:
-        progress.say(describe(prepared.dataset.summary(), short=True))
+        progress.say(prepared.described())
     for notice in prepared.plan.notices:
         progress.notice(notice)
 
 
-def _check_same_shape(folder: Path, *, several: bool) -> None:
-    if bool(StoredStudy.read(folder).sets) != several:
-        words = ("one data set", "several data sets")
+def _make_it_a_set(folder: Path, old: StoredStudy, sets: list[Prepared]) -> None:
+    """A study of one data set has been given more: its work moves to where a set's belongs."""
+    digest = (old.data or {}).get("digest")
+    same = [each for each in sets if each.dataset and each.dataset.digest == digest]
+    if not same:
         raise InputError(
-            f"'{folder}' holds a study of {words[not several]}, and this one has {words[several]}. "
-            "Give another folder with --out, or add --fresh to move it aside and start again."
+            f"'{folder}' holds a study of one data set, and this one has several data sets, none "
+            "of them that one. Give another folder with --out, or add --fresh to move it aside "
+            "and start again."
         )
+    (home := folder / SETS / same[0].data_name).mkdir(parents=True, exist_ok=True)
+    # The journal goes last, so that an interrupted move is simply made again.
+    for name in ("study.yaml", "data.json"):
+        shutil.copyfile(folder / name, home / name)
+    for name in (TEST_ON, "model", JOURNAL):
+        if (folder / name).exists():
+            (folder / name).rename(home / name)
+    (folder / "data.json").unlink()
 
 
 def _store_sets(file: StudyFile, sets: list[Prepared], folder: Path) -> None:
@@ -234,6 +247,7 @@ def _run(
             )
             write_record(results)
         raise
+    results = replace(results, exported=_exported(session.journal))
     tracker.sync(results, status="finished")
     if model is not None:
         tracker.log_model(results, model)
@@ -242,8 +256,16 @@ def _run(
 
 @contextmanager
 def _writing_views(session: Session, results: Results) -> Iterator[None]:
-    """Before the block; or during it, if the block is an export and a worker can be spared."""
+    """Before the block; or during it, if the block is an export and a worker can be spared.
+
+    If the report is to say what the export's own search chose, it waits for the block.
+    """
     workers = session.context.workers
+    chooses = any(each.blend or each.choices or each.searches_front_end for each in results.methods)
+    if chooses and _exports(session, results):
+        yield
+        _write_views(replace(results, exported=_exported(session.journal)))
+        return
     if not (workers.local and workers.capacity > 1 and _exports(session, results)):
         _write_views(results)
         yield
@@ -255,7 +277,7 @@ def _writing_views(session: Session, results: Results) -> Iterator[None]:
 
 
 def _exports(session: Session, results: Results) -> bool:
-    return TRAITS[results.kind].has_data and session.prepared.file.study.export
+    return TRAITS[results.kind].has_data and bool(session.prepared.file.study.export)
 
 
 def _export(session: Session, results: Results, progress: Progress) -> Path | None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from hashlib import blake2b
 from importlib import import_module
 from importlib.metadata import entry_points
@@ -46,7 +47,15 @@ class Registry:
         return load_reference(reference)
 
     def _installed(self) -> dict[str, str]:
-        return {point.name: point.value for point in entry_points(group=self.entry_point_group)}
+        folders = [Path(folder or ".") for folder in sys.path]
+        state = tuple((each, each.stat().st_mtime_ns) for each in folders if each.exists())
+        return _entry_points(self.entry_point_group, state)
+
+
+@lru_cache(maxsize=32)
+def _entry_points(group: str, state: tuple[Any, ...]) -> dict[str, str]:
+    """Reading every package's metadata is slow. Installing one changes its folder's `state`."""
+    return {point.name: point.value for point in entry_points(group=group)}
 
 
 def load_reference(reference: str) -> Any:

@@ -1,6 +1,5 @@
 """`optiresp check`: everything that a run would refuse, and what it would cost."""
 
-from optiresp.data import describe
 from optiresp.errors import OptirespError
 from optiresp.study.executors import open_workers
 from optiresp.study.file.loading import load_study
@@ -18,7 +17,7 @@ def check_study(
         parts = [part for each in sets for part in (each, *each.tested_on)]
         for prepared in parts:
             if prepared.dataset is not None:
-                print(describe(prepared.dataset.summary(), short=True), end="\n\n")
+                print(prepared.described(), end="\n\n")
             for notice in prepared.plan.notices:
                 progress.notice(notice)
         methods = [method for prepared in parts for method in prepared.plan.methods]
@@ -32,6 +31,8 @@ def check_study(
         found, cores = [estimate(prepared, pool) for prepared in parts], pool.capacity
     if faults := [fault for each in found for fault in each.faults]:
         raise OptirespError("\n".join(faults))
+    for remark in (remark for each in found for remark in each.remarks):
+        print(remark)
     about = "at least" if any(each.at_least for each in found) else "about"
     time = f"Estimated time with {cores} worker{'s' * (cores > 1)}: "
     time += f"{about} {duration(max(sum(each.evaluation for each in found) / cores, 1))}"

@@ -1,10 +1,12 @@
 """The feature sets by name."""
 
 from dataclasses import MISSING, fields
+from functools import partial
 from typing import Any
 
 from optiresp._support.registry import Registry
 from optiresp.errors import InputError, suggest
+from optiresp.features._heard import behind_audio
 from optiresp.features._librosa.functions import (
     feature_names,
     find_function,
@@ -62,7 +64,7 @@ def feature_set(name: str, /, **settings: Any) -> FeatureSet:
     Args:
         name: one of `FEATURE_SETS.names()`, a function of librosa, or the `module:name` of a
             class or function.
-        **settings: the set's own, and `rate`.
+        **settings: the set's own, `rate`, and `audio`, a mapping as in a study file.
 
     Examples:
         >>> lpcc = feature_set("lpcc", coefficients=20)
@@ -71,6 +73,8 @@ def feature_set(name: str, /, **settings: Any) -> FeatureSet:
         >>> feature_set("librosa.feature:rms", statistics=["median", "max"]).columns()
         ['rms_00_median', 'rms_00_max']
     """
+    if isinstance(settings.get("audio"), dict):
+        return behind_audio(settings, partial(feature_set, name))
     found = FEATURE_SETS.get(name)
     if is_librosa_function(found):
         return feature_set("librosa", **settings | {"function": full_name(found)})

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -17,6 +17,8 @@ class Windows(FeatureSet):
     of: Any = "texture"  # a name, or a mapping of `name` and settings
     seconds: float = setting(1.0, low=0.1, high=600)
     count: int = setting(20, low=1, high=1000)
+
+    time_columns: ClassVar = 2
 
     @cached_property
     def inner(self) -> FeatureSet:

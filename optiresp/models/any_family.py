@@ -1,17 +1,19 @@
 """The model `any`: the search chooses the family, its settings and each feature set's weight."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from math import prod
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin, clone
-from sklearn.feature_selection import SelectKBest
 from sklearn.pipeline import Pipeline
+from sklearn.utils.metaestimators import available_if
+from sklearn.utils.validation import has_fit_parameter
 
 from optiresp.errors import InputError, suggest
 from optiresp.models import get_model
+from optiresp.models._steps import BestColumns
 from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.spaces import choice, floats
 
@@ -91,13 +93,31 @@ class ChosenFamily(ClassifierMixin, BaseEstimator):
         self.pipeline = pipeline
         self.random_state = random_state
 
-    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: Any = None, events: Any = None) -> Self:
+        rows, family = self._prepared(X, y)
+        known = {"groups": groups, "events": events}
+        family.fit(rows, y, **{key: known[key] for key in known if has_fit_parameter(family, key)})
+        self.classes_ = family.classes_
+        return self
+
+    @available_if(lambda self: hasattr(self.pipeline[-1], "staged_fit"))
+    def staged_fit(self, X: ArrayLike, y: ArrayLike) -> Iterator[Self]:
+        rows, family = self._prepared(X, y)
+        for _ in family.staged_fit(rows, y):
+            self.classes_ = family.classes_
+            yield self
+
+    @available_if(lambda self: hasattr(self.pipeline[-1], "_left_out") and len(self.pipeline) == 2)
+    def _left_out(self, X: ArrayLike, y: ArrayLike, groups: np.ndarray) -> np.ndarray:
+        rows, family = self._prepared(X, y)
+        return family._left_out(rows, y, groups)
+
+    def _prepared(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, Any]:
         seeded = [key for key in self.pipeline.get_params() if key.endswith("__random_state")]
         pipeline = clone(self.pipeline).set_params(**dict.fromkeys(seeded, self.random_state))
         pipeline[0].input_gains = self.input_gains
-        self.pipeline_ = pipeline.fit(X, y)
-        self.classes_ = self.pipeline_.classes_
-        return self
+        self.pipeline_ = pipeline
+        return pipeline[:-1].fit_transform(X, y), pipeline[-1]
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         return self.pipeline_.predict_proba(X)
@@ -135,14 +155,18 @@ def build(
     if 1 in model.dimensions:
         given = {name: variables[key] for key, name in weights.items() if key in variables}
         steps = [("sets", WeightedSets(sets, given))]
-        steps += [] if select is None else [("select", SelectKBest(k=select))]
+        steps += [] if select is None else [("select", BestColumns(k=select))]
     else:
         steps = [("sets", FramesOfSet(sets, variables.get("frames", "".join(_names(sets, 2)[:1]))))]
     return ChosenFamily(Pipeline([*steps, ("family", model.build(**settings))]), random_state)
 
 
-def _space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
-    """A family is left out if no feature set suits it."""
+def _space(
+    columns: int,
+    settings: Mapping[str, Any],
+    revised: Callable[[str, int, Mapping[str, Any]], SpaceSpec] = lambda *_: {},
+) -> SpaceSpec:
+    """A family is left out if no feature set suits it. `revised` may give it another space."""
     sets = settings.get("sets") or [("", (columns,))]
     by_rank: dict[int, list[str]] = {1: [], 2: []}
     own: dict[str, Any] = {}
@@ -153,7 +177,9 @@ def _space(columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
         model.build(**fixed)
         if _names(sets, rank := min(model.dimensions)) and settings.get("family", name) == name:
             by_rank[rank].append(name)
-            for key, variable in model.default_space(width, fixed).items():
+            for key, variable in (
+                revised(name, width, fixed) or model.default_space(width, fixed)
+            ).items():
                 when = {f"{name}__{parent}": at for parent, at in variable.get("when", {}).items()}
                 own[f"{name}__{key}"] = {**variable, "when": {"family": [name]} | when}
     if not by_rank[1] and not by_rank[2]:

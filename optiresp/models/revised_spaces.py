@@ -21,11 +21,15 @@ _BOOSTING = {
 
 def revised_space(name: str, rows: int, columns: int, settings: Mapping[str, Any]) -> SpaceSpec:
     """Without the variables that `settings` fixes; empty if the model has no such space."""
-    space: SpaceSpec = {}
-    if name == "gradient-boosting":
-        space = _BOOSTING
-    elif name == "svm" and not settings.keys() & {"kernel", "width"}:
-        space = _svm(rows, columns)
+    from optiresp.models import MODELS, any_family
+
+    model, space = MODELS.get(name), dict[str, Any]()
+    if model is any_family.MODEL:
+        space |= any_family._space(columns, settings, lambda n, *own: revised_space(n, rows, *own))
+    elif model is MODELS.get("gradient-boosting"):
+        space |= _BOOSTING
+    elif model is MODELS.get("svm") and not settings.keys() & {"kernel", "width"}:
+        space |= _svm(rows, columns)
     return {key: variable for key, variable in space.items() if key not in settings}
 
 

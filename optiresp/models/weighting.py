@@ -1,13 +1,11 @@
 """Feature weights as a step of a pipeline, and how they get past a model's own scaling."""
 
-import warnings
 from collections.abc import Sequence
 from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
-from sklearn.feature_selection import f_classif
 from sklearn.pipeline import Pipeline
 
 from optiresp.models.margins import MarginClassifier
@@ -134,5 +132,11 @@ def _is_one_of(model: Any, names: set[str]) -> bool:
 def _anova_f(values: np.ndarray, labels: ArrayLike) -> np.ndarray:
     """Of each column, or of each band's mean over time; 0 for a constant one."""
     rows = values.mean(axis=1, dtype=float) if values.ndim == 3 else values.astype(float)
-    with warnings.catch_warnings(action="ignore"):
-        return np.clip(np.nan_to_num(f_classif(rows, labels)[0]), 0, _LARGEST_F)
+    rows -= rows[0].copy()  # so that a constant column is exactly 0
+    codes = np.unique(np.asarray(labels), return_inverse=True)[1]
+    counts = np.bincount(codes)
+    means = np.eye(len(counts))[codes].T @ rows / counts[:, None]
+    between = counts @ (means - rows.mean(axis=0)) ** 2 / max(len(counts) - 1, 1)
+    within = ((rows - means[codes]) ** 2).sum(axis=0) / max(len(rows) - len(counts), 1)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.minimum(np.nan_to_num(between / within), _LARGEST_F)

@@ -70,6 +70,17 @@ class Method:
     stages: list[int] = field(default_factory=list)  # those at which a stage of the search ended
     cutoffs: str | None = None  # the metric by which each class gets a cut-off
     context: bool = False  # probabilities also draw on the other excerpts of the recording
+    audio: dict[str, Any] = field(default_factory=dict)  # done to each clip before any feature set
+    # For the variables `features` and `model`, what each of their values stands for.
+    choices: dict[str, dict[str, Any]] = field(default_factory=dict)
+    blend: bool = False  # the winner is a weighted blend of trials
+    trusted: int = 0  # how many of `start`, from the first, are the blend's default; 0 for all
+    leave_one_out: bool = False  # ridge models are validated by leaving out each subject in turn
+
+    # From the folder, and not from the study file: see record/changes.py.
+    code: dict[str, str] = field(default_factory=dict)  # a digest of each user's file that it names
+    filed_as: str = ""  # its name in the journal, if that is not `name`
+    seeded_by: str = ""  # the name in its searches' seeds, if it was begun in format 1 or 2
 
     @property
     def restarts(self) -> bool:
@@ -90,7 +101,13 @@ class Method:
     def validates_winner(self) -> bool:
         """Whether the winner, and not only the search, needs the validation rows."""
         decides = self.calibrate or self.threshold or self.cutoffs
-        return bool(decides or self.diverse or self.keep_defaults)
+        return bool(decides or self.diverse or self.keep_defaults or self.blend)
+
+    @property
+    def searches_front_end(self) -> bool:
+        """Whether its trials may differ in what the model hears."""
+        dotted = any(name.startswith(("audio.", "features.")) for name in self.space)
+        return dotted or "features" in self.choices
 
     @property
     def splits(self) -> tuple[Any, ...]:

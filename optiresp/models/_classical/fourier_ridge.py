@@ -60,6 +60,10 @@ class FourierRidge(Classifier):
         self.coef_ = np.stack([block.T @ dual for block in self._blocks(rows)])
         return self
 
+    def _left_out(self, X: ArrayLike, y: ArrayLike, groups: np.ndarray) -> np.ndarray:
+        """By the kernel that the waves approximate, which costs a tenth as much."""
+        return kernel_ridge.KernelRidge(alpha=self.alpha, width=self.width)._left_out(X, y, groups)
+
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         pairs = zip(self._blocks(self._rows(X)), self.coef_.astype(float), strict=True)
         estimates = sum(block @ weights for block, weights in pairs) + self.shares_

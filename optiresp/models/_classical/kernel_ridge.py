@@ -8,6 +8,7 @@ from scipy.linalg import cho_factor, cho_solve
 from scipy.special import softmax
 
 from optiresp.errors import InputError
+from optiresp.models._classical._products import left_out_estimates, products
 from optiresp.models._classical.ridge import SHARPNESS
 from optiresp.models.base import Model
 from optiresp.models.fitting import Classifier
@@ -36,22 +37,29 @@ class KernelRidge(Classifier):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        kernel, labels = self._training_kernel(X, y)
+        targets = np.eye(len(self.classes_), dtype=np.float32)[labels]
+        self.shares_ = targets.mean(axis=0)
+        kernel[np.diag_indices(len(kernel))] = 1 + self.alpha
+        # The transpose is the same matrix in the order that LAPACK factors without a copy.
+        factor = cho_factor(kernel.T, overwrite_a=True, check_finite=False)
+        self.dual_ = cho_solve(factor, targets - self.shares_, check_finite=False)
+        return self
+
+    def _left_out(self, X: ArrayLike, y: ArrayLike, groups: np.ndarray) -> np.ndarray:
+        kernel, labels = self._training_kernel(X, y)
+        return softmax(SHARPNESS * left_out_estimates(kernel, self.alpha, labels, groups), axis=1)
+
+    def _training_kernel(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         rows, labels = self._training_rows(X, y)
         if len(rows) > MOST_ROWS:
             raise InputError(
                 f"kernel-ridge takes at most {MOST_ROWS:,} training rows, and was given "
                 f"{len(rows):,}. Use gradient-boosting or logistic."
             )
-        targets = np.eye(len(self.classes_), dtype=np.float32)[labels]
-        self.shares_ = targets.mean(axis=0)
         self.centre_ = rows.mean(axis=0)
         self.rows_ = rows - self.centre_
-        kernel = self._kernel(self.rows_)
-        kernel[np.diag_indices(len(rows))] = 1 + self.alpha
-        # The transpose is the same matrix in the order that LAPACK factors without a copy.
-        factor = cho_factor(kernel.T, overwrite_a=True, check_finite=False)
-        self.dual_ = cho_solve(factor, targets - self.shares_, check_finite=False)
-        return self
+        return self._kernel(self.rows_), labels
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         rows = self._rows(X)
@@ -59,7 +67,7 @@ class KernelRidge(Classifier):
         return softmax(SHARPNESS * estimates, axis=1)
 
     def _kernel(self, rows: np.ndarray) -> np.ndarray:
-        kernel = rows @ self.rows_.T
+        kernel = products(rows) if rows is self.rows_ else rows @ self.rows_.T
         kernel -= np.einsum("ij,ij->i", rows, rows)[:, None] / 2
         kernel -= np.einsum("ij,ij->i", self.rows_, self.rows_) / 2
         kernel *= 2 / (self.width**2 * rows.shape[1])

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier
 from sklearn.tree import DecisionTreeClassifier
 
 from optiresp.models.base import Model
@@ -36,6 +36,12 @@ FOREST = Model(
     {"max_depth": integers(2, 24), "max_features": floats(0.02, 0.5, log=True)}
     | _LEAF
     | _CRITERION,
+    standardise=False,
+)
+EXTRA = Model(
+    ExtraTreesClassifier,
+    "A forest whose trees split at random thresholds.",
+    {"max_features": floats(0.05, 1.0, log=True)} | _LEAF,
     standardise=False,
 )
 FOREST_GRID = Model(

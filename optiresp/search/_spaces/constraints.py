@@ -85,7 +85,7 @@ def _comparison(text: str, space: Space) -> Callable[[Params], bool]:
     # The parser runs out of stack on deep nesting, and refuses null bytes with a ValueError.
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         raise unreadable from None
-    nodes = list(ast.walk(tree))
+    nodes = list(ast.walk(_with_dotted_names(tree, space)))
     if not all(isinstance(node, _SYNTAX) for node in nodes):
         raise unreadable
     if not any(isinstance(node, ast.Compare) for node in nodes):
@@ -111,6 +111,18 @@ def _comparison(text: str, space: Space) -> Callable[[Params], bool]:
     return holds
 
 
+def _with_dotted_names(tree: ast.Expression, space: Space) -> ast.Expression:
+    """A variable such as `audio.low` is one name, and no attribute."""
+
+    def named(node: Any) -> Any:
+        dotted = isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name)
+        if dotted and (name := f"{node.value.id}.{node.attr}") in space:
+            return ast.copy_location(ast.Name(name, ast.Load()), node)
+        return node
+
+    return _replacing(tree, named)
+
+
 def _with_limits(tree: ast.Expression) -> ast.Expression:
     """Turn each operator that could fill the memory, as in 9**9**9, into a call that checks."""
 
@@ -123,12 +135,14 @@ def _with_limits(tree: ast.Expression) -> ast.Expression:
         function = ast.copy_location(ast.Name(name, ast.Load()), node)
         return ast.copy_location(ast.Call(function, [node.left, node.right], []), node)
 
+    return _replacing(tree, limited)
+
+
+def _replacing(tree: ast.Expression, new: Callable[[Any], Any]) -> ast.Expression:
     # From the leaves up, and with no recursion, for a long sum is a deep tree.
     for node in reversed(list(ast.walk(tree))):
         for field, value in ast.iter_fields(node):
-            setattr(
-                node, field, list(map(limited, value)) if type(value) is list else limited(value)
-            )
+            setattr(node, field, list(map(new, value)) if type(value) is list else new(value))
     return tree
 
 

@@ -42,13 +42,14 @@ class Auto(Algorithm):
 
     def search(self, box: Box, iterations: int, rng: np.random.Generator) -> Moves:
         state = _State(box, rng)
-        first = max(min(max(2 * box.dimension + 2, 8), box.evaluations // 3), 2, self.batch)
+        batch = min(self.batch, box.evaluations)
+        first = max(min(max(2 * box.dimension + 2, 8), box.evaluations // 3), 2, batch)
         units = state.first_sample(first)
         while True:
             points = state.cube.to_box(units)
             fitness = yield points
             state.record(state.cube.from_box(points), fitness)
-            units = state.propose(self.batch)
+            units = state.propose(batch)
 
 
 class _State(Exploration):

@@ -17,6 +17,8 @@ from optiresp.models.keras.storing import load_networks, save_networks
 from optiresp.study.export.needs import Needs
 from optiresp.study.export.serving import write_mlflow_files
 from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, MODULES, PIPELINES
+from optiresp.study.fitting._candidate import Candidate
+from optiresp.study.fitting._winner import Winner
 from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
@@ -25,12 +27,14 @@ from optiresp.study.record.stored import library_versions, plain
 from optiresp.study.run.jobs import RunFailed
 from optiresp.study.run.session import Session
 
-_METHOD_KEYS = ("name", "features", "sounds", "columns", "model", "earlier_budgets")
+_METHOD_KEYS = ("name", "sounds", "columns", "model", "earlier_budgets", "filed_as", "time_limit")
 _DATA_KEYS = ("name", "digest", "items", "positive", "synthetic", "credit")
 
 
 def winning_method(results: Results) -> Method | None:
     """The best mean on the outer folds, of the leak-free methods with the first one's splits."""
+    if isinstance(named := results.settings.get("export"), str):
+        return next((m for m in results.methods if m.name == named and not m.leaks), None)
     # One that borrows another's search is there only to show what the ensemble adds.
     fit = [method for method in results.methods if not (method.leaks or method.search_of)]
     if not fit:
@@ -57,9 +61,9 @@ def export_winner(session: Session, results: Results) -> Path | None:
     for leftover in (scratch, former):
         shutil.rmtree(leftover, ignore_errors=True)
     try:
-        training, members = session.choose_on_all_rows(method)
+        training, winner = session._winner_on_all_rows(method)
         session.context.progress.say(f"Refitting {method.name} on all the data, for {folder}")
-        _write(session, training, description | {"members": members}, scratch)
+        _write(session, training, winner, description, scratch)
         if folder.exists():
             folder.rename(former)
         scratch.rename(folder)
@@ -84,26 +88,38 @@ def _set_aside(former: Path) -> str:
     return ""
 
 
-def _write(session: Session, training: Training, description: dict[str, Any], folder: Path) -> None:
+def _write(
+    session: Session, training: Training, winner: Winner, description: dict[str, Any], folder: Path
+) -> None:
     method = training.method
     context, inputs = session.context, session.prepared.plan.inputs[method.name]
-    table = context.shared(session.prepared.tables[inputs.key])
-    future = context.workers.submit(fit_and_dump, table, training, description["members"])
+    table: Any = context.shared(session.prepared.tables[inputs.key])
+    if method.searches_front_end:
+        inputs, table, training = session.tables.for_members(training, winner.members)
+    future = context.workers.submit(fit_and_dump, table, training, winner.members, winner.weights)
     pipelines, fitted = future.result()
     folder.mkdir()
     (folder / PIPELINES).write_bytes(pipelines)
     networks, types = fitted.pop("networks", {}), fitted.pop("types")
     for name, content in networks.items():
         (folder / name).write_bytes(content)
+    # A set that reads pretrained weights says which, so that the export refuses any others.
+    pinned = zip(inputs.parts, inputs.sets, strict=True)
+    parts = plain([part | getattr(features, "pinned", dict)() for part, features in pinned])
+    models = [Candidate.of(method, params).model for params in winner.members]
     description = description | {
+        "method": description["method"] | {"features": parts},
+        "flat": inputs.flat,
+        "members": winner.members,
+        "weights": winner.weights,
         "kept": None if training.kept is None else training.kept.tolist(),
-        "code": _copy_code(session, method, folder),
+        "code": _copy_code(session, [*(part["name"] for part in inputs.parts), *models], folder),
         "versions": library_versions(),
         **fitted,
     }
     (folder / DESCRIPTION).write_text(json.dumps(description, indent=1), encoding="utf-8")
 
-    features = [FEATURE_SETS.get(part["name"]) for part in method.features]
+    features = [FEATURE_SETS.get(part["name"]) for part in inputs.parts]
     modules = [
         *("mlflow", "optiresp.study.exported", "keras" if networks else ""),
         *types,  # all but NumPy's and scikit-learn's
@@ -118,13 +134,13 @@ def _write(session: Session, training: Training, description: dict[str, Any], fo
 
 
 def fit_and_dump(
-    table: np.ndarray, training: Training, members: list[Params]
+    table: np.ndarray, training: Training, members: list[Params], weights: list[float] | None = None
 ) -> tuple[bytes, dict[str, Any]]:
     """The pipelines, and what else was fitted. `networks`, if any, holds Keras's files by name."""
     import skops.io  # It takes over a second, which only this worker need spend.
 
     with collecting_notices(), TemporaryDirectory() as scratch:
-        winner = fit_winner(table, training, members)
+        winner = fit_winner(table, training, members, weights)
         rows = training.values(table, training.train[:8])
         first, second = winner.predict_proba(rows), winner.predict_proba(rows)
         save_networks(winner.pipelines, Path(scratch))
@@ -147,11 +163,6 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
     assert results.data is not None
     kept = {key: value for key, value in asdict(method).items() if key in _METHOD_KEYS}
     inputs = session.prepared.plan.inputs[method.name]
-    # A set that reads pretrained weights says which, so that the export refuses any others.
-    kept["features"] = [
-        part | getattr(features, "pinned", dict)()
-        for part, features in zip(method.features, inputs.sets, strict=True)
-    ]
     return dict(
         plain(
             {
@@ -162,7 +173,6 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
                 "classes": results.classes,
                 "data": {key: results.data[key] for key in _DATA_KEYS},
                 "ready_columns": inputs.ready,
-                "flat": inputs.flat,
                 "notice": "A research tool, not a medical device.",
             }
         )
@@ -176,15 +186,15 @@ def _is_current(folder: Path, description: dict[str, Any]) -> bool:
         return False
     # Within a study only a method's budget can change. So an export of 0.1.0, with a fold's
     # settings, stays until it does.
+    was, now = {"earlier_budgets": []} | stored.get("method", {}), description["method"]
     return stored.get("identity") == description["identity"] and all(
-        stored["method"].get(key, []) == description["method"][key]
-        for key in ("name", "earlier_budgets")
+        was.get(key, now[key]) == now[key]
+        for key in ("name", "earlier_budgets", "filed_as", "time_limit")
     )
 
 
-def _copy_code(session: Session, method: Method, folder: Path) -> list[dict[str, str]]:
+def _copy_code(session: Session, names: list[str], folder: Path) -> list[dict[str, str]]:
     """The user's own features and models go with the export, so that it can be moved."""
-    names = [part["name"] for part in [*method.features, method.model or {"name": ""}]]
     copies: list[dict[str, str]] = []
     for path, source in session.prepared.file.sources.items():
         if any(name.startswith(f"{path}:") for name in names):

@@ -19,7 +19,10 @@ def json_schema() -> dict[str, Any]:
     data_options = {"name": data_name, "path": {"type": "string"}} | {
         option: {} for option in ("positive", "task", "classes", "part", "limit", "preferred")
     }
-    variables = {"type": "object", "additionalProperties": _reference("variable")}
+    variables = {
+        "type": "object",
+        "additionalProperties": {"anyOf": [_reference("variable"), {"type": "array"}]},
+    }
     piece = [{"const": "default"}, variables]
     prefixes = ("", "librosa.", "librosa.feature.")
     from_librosa = [prefix + name for prefix in prefixes for name in feature_names()]

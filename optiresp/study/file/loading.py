@@ -24,6 +24,7 @@ from optiresp.study.file.yaml_file import Document, KeyPath, read_document
 # What a result folder's study.yaml adds to the study, so that the file can be run again.
 STORED_KEYS = ("format_version", "versions", "data_digest", "resolved")
 
+_QUICK = "This is a quick run, on a reduced budget: "
 _FILE_REFERENCE = re.compile(r"(\w+(?=:)|.+(?=\.py:))(\.py)?:([\w.]+)")
 _PROSE_KEYS = {"description", "title", "label", "tables", "figures", "values", "start", "columns"}
 
@@ -60,16 +61,21 @@ def load_study(
     """Read a study, then apply --quick, --data and --set, in that order."""
     path, document = _read(study)
     content = document.content
+    was_quick: list[str] = []
     if "format_version" in content:
+        resolved = content.get("resolved")
+        stored = resolved.get("notices") or [] if isinstance(resolved, dict) else []
+        was_quick = [notice for notice in stored if str(notice).startswith(_QUICK)]
         for key in STORED_KEYS:
             content.pop(key, None)
     _respell_study(document)
     content.update(plain_study(document, content))
     given = settings.items() if isinstance(settings, Mapping) else map(parse_setting, settings)
     pairs = [(key, plain_study(document, value, _key_path(key))) for key, value in given]
-    notices = (
-        [*document.notices, _apply_quick(document, dict(pairs))] if quick else document.notices
+    reduced = (
+        [_apply_quick(document, dict(pairs))] if quick else _still_quick(was_quick, dict(pairs))
     )
+    notices, quick = [*document.notices, *reduced], bool(reduced)
     _anchor_data(content, path.parent)
     if data_source is not None:
         _replace_data(document, plain_study(document, data_source, ("data",)))
@@ -150,7 +156,14 @@ def _apply_quick(document: Document, later: dict[str, Any]) -> str:
         else f"{key} {value}"
         for key, value in (changes | {k: later[k] for k in changes if k in later}).items()
     ]
-    return f"This is a quick run, on a reduced budget: {', '.join(dict.fromkeys(stated))}."
+    return f"{_QUICK}{', '.join(dict.fromkeys(stated))}."
+
+
+def _still_quick(stored: list[str], changed: dict[str, Any]) -> list[str]:
+    """A quick run's own study.yaml holds the reduced budget, but for the keys that are set anew."""
+    cuts = [cut for notice in stored for cut in notice.removeprefix(_QUICK)[:-1].split(", ")]
+    left = [cut for cut in cuts if cut.removeprefix("other ").split()[0] not in changed]
+    return [f"{_QUICK}{', '.join(left)}."] * bool(left)
 
 
 def _spelling(key: str, model: type[BaseModel]) -> str:

@@ -8,6 +8,9 @@ from optiresp.study.file.yaml_file import KeyPath, parse_document
 
 # Under these keys a bare name is short for a mapping, so a dotted key may reach into it.
 _PARTS = {"data", "features", "model", "optimiser", "optimisers", "pruner", "problems"}
+# In a space, `audio.high` is one variable's name.
+_DOTTED = {"audio", "features", "model"}
+_OF_A_VARIABLE = {"type", "values", "of", "length", "when"}
 
 
 def parse_setting(setting: str) -> tuple[str, Any]:
@@ -25,6 +28,9 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 def assign(content: dict[str, Any], dotted: str, value: Any) -> KeyPath:
     """Set `a.b.0.c` or `a.b[0].c` in place, and return the path that was set."""
     keys = re.sub(r"\[(\d+)\]", r".\1", dotted).split(".")
+    at = keys.index("space") + 1 if "space" in keys[:-2] else 0
+    if at and keys[at] in _DOTTED and keys[at + 1] not in _OF_A_VARIABLE:
+        keys[at : at + 2] = [".".join(keys[at : at + 2])]
     holder: Any = content
     path: list[str | int] = []
     for position, key in enumerate(keys):
@@ -47,9 +53,14 @@ def _index(values: list[Any], key: str, path: list[str | int]) -> int:
     """A list's element is reached by its position or by its name."""
     if key.isdecimal() and int(key) < len(values):
         return int(key)
-    names = [value.get("name") if isinstance(value, dict) else value for value in values]
-    if key in names:
-        return names.index(key)
+    parts = [value if isinstance(value, dict) else {"name": value} for value in values]
+    labels = [part.get("label") for part in parts]
+    names = [part.get("name") for part in parts]
+    # `mine.py:Walk` is listed as Walk, and `DE` as de.
+    shown = [str(name).rpartition(":")[2].lower() for name in names]
+    for known, wanted in ((labels, key), (names, key), (shown, key.lower())):
+        if wanted in known:
+            return known.index(wanted)
     raise InputError(
         f"'{path[-1]}' is a list of {len(values)} with no element '{key}'. "
         "Give a position, counted from 0, or an element's name."

@@ -14,6 +14,7 @@ CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
     *("weigh", "subset", "column_cost", "single", "test_on", "tasks", "cutoffs", "context"),
     *("recipe", "revised_space", "keep_defaults", "diverse", "tune_by"),
+    *("audio", "blend", "leave_one_out"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -117,6 +118,17 @@ Words = Annotated[list[str], Listed, _one_or_many({"type": "string"})]
 Direction = Annotated[
     str, _one_of("minimise", "maximise", minimize="minimise", maximize="maximise")
 ]
+_AMOUNT = {"type": ["number", "null"], "minimum": 0}
+_AUDIO = {
+    "type": "object",
+    "properties": {
+        "low": _AMOUNT,
+        "high": _AMOUNT,
+        "seconds": _AMOUNT,
+        "zoom": {"type": "boolean"},
+    },
+    "additionalProperties": False,
+}
 
 
 class Strict(BaseModel):
@@ -130,6 +142,8 @@ class MethodSettings(Strict):
         list[Annotated[str, BeforeValidator(_lower)]], Listed, _one_or_many({"type": "string"})
     ] = []
     """Tasks of the data to run in turn, each as a set. In a method, the only ones that it runs."""
+    audio: Annotated[dict[str, Any], _blank_as(dict), WithJsonSchema(_AUDIO)] = {}
+    """Done to each clip first: a band from `low` to `high` Hz, the most `seconds`, and `zoom`."""
     features: Annotated[list[Part], Listed, _one_or_many(_part_reference("features"))] = []
     """A feature set, or several to join side by side."""
     sounds: Words = []
@@ -156,8 +170,10 @@ class MethodSettings(Strict):
     revised_space: bool = False
     """`default` stands for a better space, if there is one: for svm and gradient-boosting."""
 
-    recipe: Annotated[Literal["none", "careful"], _one_of("none", "careful", false="none")] = "none"
-    """`careful` sets the keys of the search and of its winner. A key that is given wins."""
+    recipe: Annotated[
+        Literal["none", "careful", "autotune"], _one_of("none", "careful", "autotune", false="none")
+    ] = "none"
+    """`careful` sets the keys of the search and its winner; `autotune`, the space too."""
     evaluations: Annotated[Whole, Field(ge=1, le=MAX_EVALUATIONS)] = 100
     """The exact budget of each search."""
     population: Annotated[Whole, Field(ge=1, le=10_000)] = 10
@@ -192,6 +208,10 @@ class MethodSettings(Strict):
     """The search minimises 1 - metric (complement) or 1 / metric (inverse)."""
     validation: Annotated[float, BeforeValidator(_validation)] = 0.2
     """Below 1, the share of each training part that scores candidates; from 2, inner folds."""
+    leave_one_out: bool = False
+    """Ridge models predict each subject from all the others, with one fit. Needs inner folds."""
+    blend: bool = False
+    """The winner is a weighted blend of trials, chosen from their validation predictions."""
     ensemble: Annotated[Whole, Field(ge=1, le=1000)] = 1
     """Refit this many of the best trials, and average their probabilities."""
     diverse: bool = False
@@ -234,6 +254,8 @@ class MethodEntry(MethodSettings):
     """Keys (dotted, for a part's settings), each with a list of values or a mapping by label."""
     quick: bool = True
     """False leaves this entry out of a --quick run."""
+    optional: bool = False
+    """Leave this entry out if the data is a table, or its pretrained weights cannot be had."""
 
 
 class Tracking(Strict):
@@ -291,8 +313,8 @@ class Study(MethodSettings):
     """The tables to write, in place of the usual ones."""
     figures: Annotated[list[FigureSpec], _blank_as(list)] = []
     """Further figures to draw."""
-    export: bool = True
-    """Refit the winning method on all the data and save it in model/."""
+    export: Annotated[bool | str, Field(union_mode="left_to_right")] = True
+    """Refit the winning method, or the one named here, on all the data and save it in model/."""
     tracking: Annotated[Tracking, _blank_as(dict)] = Tracking()
     quick: Annotated[dict[str, Any], _blank_as(dict)] = {}
     """What --quick changes: dotted keys and their values."""

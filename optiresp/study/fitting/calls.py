@@ -3,6 +3,7 @@
 from time import perf_counter
 from typing import Any
 
+from optiresp._support.blame import where_in_own_code
 from optiresp._support.registry import load_reference
 from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study.executors import restart_clock
@@ -28,13 +29,17 @@ def solve_problem(method: Method, problem: dict[str, Any], seed: int) -> dict[st
     from optiresp.search.revisions import at_revision
 
     started = perf_counter()
-    trace = solve(
-        problem,
-        at_revision(method.optimiser, method.revision),
-        evaluations=method.evaluations,
-        population=method.population,
-        seed=seed,
-    )
+    try:
+        trace = solve(
+            problem,
+            at_revision(method.optimiser, method.revision),
+            evaluations=method.evaluations,
+            population=method.population,
+            seed=seed,
+        )
+    except Exception as error:
+        vars(error)["own_line"] = where_in_own_code(error)  # A traceback does not leave a worker.
+        raise
     numbers, errors = list(map(int, trace.numbers)), list(map(float, trace.errors))
     return {
         "best_value": errors[-1],

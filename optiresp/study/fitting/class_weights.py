@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from optiresp.errors import InputError, suggest
+from optiresp.models._steps import ABOUT_CLASS_1, ClassesSwapped
 
 
 def key_weights_by_position(estimator: Any, classes: Sequence[str]) -> None:
@@ -11,6 +12,21 @@ def key_weights_by_position(estimator: Any, classes: Sequence[str]) -> None:
     for name, value in estimator.get_params().items():
         if _holds_weights(name, value):
             estimator.set_params(**{name: _recoded(name, value, list(classes))})
+
+
+def _about_class_1(estimator: Any) -> bool:
+    """Whether it has a setting, such as scale_pos_weight, that takes class 1 for the positive."""
+    return any(
+        key.rpartition("__")[2] in ABOUT_CLASS_1 and value is not None
+        for key, value in estimator.get_params().items()
+    )
+
+
+def _for_classes(estimator: Any, classes: Sequence[str], positive: str | None) -> Any:
+    """The estimator, such that each of its settings means the class that the study means."""
+    swapped = len(classes) == 2 and classes[0] == positive and _about_class_1(estimator)
+    key_weights_by_position(estimator, classes[::-1] if swapped else classes)
+    return ClassesSwapped(estimator) if swapped else estimator
 
 
 def _holds_weights(name: Any, value: Any) -> bool:

@@ -5,57 +5,40 @@ from typing import Any
 
 import numpy as np
 from imblearn.pipeline import Pipeline
-from sklearn.feature_selection import SelectKBest
 from sklearn.preprocessing import StandardScaler
 from sklearn.utils.validation import has_fit_parameter
 
-from optiresp.errors import InputError
 from optiresp.evaluation.oversampling import make_smote
 from optiresp.models import get_model
+from optiresp.models._steps import BestColumns
 from optiresp.models.weighting import FeatureWeights
-from optiresp.study.method import Method, settings_of
+from optiresp.study.fitting._candidate import Candidate
+from optiresp.study.method import Method
 
 
 def build_pipeline(method: Method, params: Mapping[str, Any], *, rank: int, seed: int) -> Pipeline:
     """Scale, weigh or select, oversample, classify. The variable `select` sets the columns kept."""
-    assert method.model is not None
-    settings = settings_of(method.model) | dict(params)
-    select = settings.pop("select", method.select)
-    select = select if rank == 1 else None
-    weighing = _take_weights(settings, method.weighing.get("groups", ()), select)
-    model = get_model(method.model["name"])
-    estimator = model.build(**settings)
+    return _pipeline_of(Candidate.of(method, params), rank=rank, seed=seed, smote=method.smote)
+
+
+def _pipeline_of(candidate: Candidate, *, rank: int, seed: int, smote: bool) -> Pipeline:
+    model = get_model(candidate.model)
+    estimator = model.build(**candidate.settings)
     estimator.set_params(
         **{key: seed for key in estimator.get_params() if key.rpartition("__")[2] == "random_state"}
     )
+    select = candidate.select if rank == 1 else None
     steps: list[tuple[str, Any]] = []
     if model.standardise and rank == 1:
         steps.append(("scale", StandardScaler()))
-    if weighing is not None:
-        steps.append(("weigh", weighing))
+    if (weights := candidate.weights) is not None:
+        how = {"power": weights.power, "scale": weights.scale}
+        steps.append(("weigh", FeatureWeights(weights.columns, select=select, **how)))
     elif select is not None:
-        steps.append(("select", SelectKBest(k=select)))
-    if method.smote:
+        steps.append(("select", BestColumns(k=select)))
+    if smote:
         steps.append(("smote", make_smote(seed)))
     return Pipeline([*steps, ("model", estimator)])
-
-
-def _take_weights(
-    settings: dict[str, Any], groups: Sequence[str], select: int | None
-) -> FeatureWeights | None:
-    """The step that the variables of `weigh` and `subset` describe. They leave `settings`."""
-    if not groups:
-        return None
-    weights = {
-        group: settings.pop(f"weight_of_{group}", 1.0) * settings.pop(f"keep_{group}", 1)
-        for group in dict.fromkeys(groups)
-    }
-    power, scale = settings.pop("weight_power", 0.0), settings.pop("weight_scale", 1.0)
-    if min(weights.values()) < 0 or scale <= 0:
-        raise InputError("a weight cannot be below 0, and weight_scale must be above 0.")
-    return FeatureWeights(
-        [weights[group] for group in groups], power=power, scale=scale, select=select
-    )
 
 
 def fit_pipeline(
@@ -95,6 +78,8 @@ def _fit_up_to_model(
 
 def column_weights(pipeline: Pipeline, width: int) -> dict[int, float] | None:
     """The columns or bands that a fitted pipeline uses, with their weights; None for all, as is."""
+    if "inputs" in pipeline.named_steps:
+        width = pipeline["inputs"].index.shape[-1]
     positions, gains = np.arange(width), np.ones(width)
     if weighed := "weigh" in pipeline.named_steps:
         positions, gains = pipeline["weigh"].kept_, pipeline["weigh"].gains_
@@ -110,7 +95,9 @@ def column_weights(pipeline: Pipeline, width: int) -> dict[int, float] | None:
     return {column: weight for column, weight in weights.items() if gains[column]}
 
 
-def mean_weights(pipelines: Sequence[Pipeline], width: int) -> dict[int, float] | None:
+def mean_weights(
+    pipelines: Sequence[Pipeline], width: int, shares: Sequence[float] | None = None
+) -> dict[int, float] | None:
     """Over an ensemble, in which a column that a member leaves out has no weight there.
 
     A model that picks its own columns is described by the first and best member alone.
@@ -119,7 +106,8 @@ def mean_weights(pipelines: Sequence[Pipeline], width: int) -> dict[int, float] 
         return column_weights(pipelines[0], width)
     members = [column_weights(pipeline, width) or {} for pipeline in pipelines]
     used = sorted(set().union(*members))
-    return {at: sum(member.get(at, 0.0) for member in members) / len(members) for at in used}
+    gains = [[member.get(at, 0.0) for at in used] for member in members]
+    return dict(zip(used, np.average(gains, axis=0, weights=shares).tolist(), strict=True))
 
 
 def traded(method: Method, values: list[float], width: int) -> list[float]:

@@ -31,13 +31,14 @@ class Predictor:
     # On the probability of class 1; or one for each class, of which the furthest passed wins.
     threshold: float | list[float] | None = None
     context: float = 0.0  # the say of all the excerpts of an item's recording, beside its own
+    weights: list[float] | None = None  # of the pipelines; without them, each counts the same
 
     def predict_proba(self, values: np.ndarray, recordings: ArrayLike | None = None) -> np.ndarray:
         """Without `recordings`, each row is taken as the only excerpt of its own."""
         distinct = {id(member): member for member in self.pipelines}
         found = {key: class_probabilities(distinct[key], values, self.classes) for key in distinct}
         members = [found[id(member)] for member in self.pipelines]
-        return self.adjusted(np.mean(members, axis=0), recordings)
+        return self.adjusted(np.average(members, axis=0, weights=self.weights), recordings)
 
     def adjusted(self, probabilities: np.ndarray, recordings: ArrayLike | None) -> np.ndarray:
         """The members' mean probabilities, in context and calibrated."""

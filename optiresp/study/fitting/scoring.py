@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from time import perf_counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,15 @@ from optiresp.data.items import Span
 from optiresp.errors import OptirespWarning
 from optiresp.evaluation.cutoffs import choose_cutoffs
 from optiresp.evaluation.metrics import METRICS, score_one
+from optiresp.models._steps import OwnInputs
 from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study.executors import restart_clock
 from optiresp.study.fitting import predictor as post
-from optiresp.study.fitting.class_weights import key_weights_by_position
+from optiresp.study.fitting._candidate import Candidate
+from optiresp.study.fitting.class_weights import _for_classes
 from optiresp.study.fitting.pipeline import (
-    build_pipeline,
+    _fit_up_to_model,
+    _pipeline_of,
     column_weights,
     fit_in_stages,
     fit_pipeline,
@@ -30,6 +33,13 @@ from optiresp.study.method import Method
 
 Params = dict[str, Any]
 Split = tuple[np.ndarray, np.ndarray]
+
+
+class _Place(NamedTuple):
+    """Where one candidate's inputs lie in a table that is not the method's own."""
+
+    positions: np.ndarray  # in the shape that its model takes
+    sets: list[list[Any]]  # the name and shape of each of its feature sets
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,7 @@ class Training:
     known: dict[str, np.ndarray] = field(default_factory=dict)
     events: dict[int, Sequence[Span]] = field(default_factory=dict)  # of the rows in `train`
     recordings: np.ndarray | None = None  # for every row, a number for the recording it is cut from
+    places: dict[str, _Place] = field(default_factory=dict)  # by `setting`, if front ends differ
 
     def recordings_of(self, rows: np.ndarray) -> np.ndarray:
         return rows if self.recordings is None else self.recordings[rows]
@@ -57,8 +68,15 @@ class Training:
         return table[rows] if self.kept is None else table[np.ix_(rows, self.kept)]
 
     def unfitted(self, table: np.ndarray, params: Params) -> Any:
-        pipeline = build_pipeline(self.method, params, rank=table.ndim - 1, seed=self.seed)
-        key_weights_by_position(pipeline[-1], self.classes)
+        candidate, rank = Candidate.of(self.method, params), table.ndim - 1
+        if place := self.places.get(setting(params)):
+            rank = place.positions.ndim
+            if "sets" in candidate.settings:
+                candidate.settings["sets"] = place.sets
+        pipeline = _pipeline_of(candidate, rank=rank, seed=self.seed, smote=self.method.smote)
+        pipeline.steps[-1] = ("model", _for_classes(pipeline[-1], self.classes, self.positive))
+        if place:
+            pipeline.steps.insert(0, ("inputs", OwnInputs(place.positions)))
         return pipeline
 
     def fit(self, table: np.ndarray, rows: np.ndarray, params: Params) -> Any:
@@ -70,22 +88,45 @@ class Training:
 
     def validate(self, table: np.ndarray, params: Params) -> Iterator[tuple[Any, np.ndarray]]:
         """For each validation split, the fitted pipeline and its probabilities there."""
+        if self.method.leave_one_out and (found := self._left_out(table, params)):
+            yield from ((found[0], found[1][held_out]) for _, held_out in self.validation)
+            return
         for train, held_out in self.validation:
             pipeline = self.fit(table, train, params)
             values = self.values(table, held_out)
             yield pipeline, post.class_probabilities(pipeline, values, len(self.classes))
 
+    def _left_out(self, table: np.ndarray, params: Params) -> tuple[Any, np.ndarray] | None:
+        """None unless the model has a closed form, and no step before it learns from the labels."""
+        pipeline, rows = self.unfitted(table, params), self.train
+        blind = pipeline.named_steps.keys() <= {"inputs", "scale", "model"}
+        if not (blind and hasattr(pipeline[-1], "_left_out")):
+            return None
+        values, labels = _fit_up_to_model(pipeline, self.values(table, rows), self.labels[rows])
+        probabilities = np.zeros((len(self.labels), len(self.classes)))
+        found = pipeline[-1]._left_out(values, labels, self.groups[rows])
+        probabilities[np.ix_(rows, np.unique(labels))] = found
+        return pipeline, probabilities
+
+    @property
+    def pools_validation(self) -> bool:
+        """A split that lacks a class cannot be scored alone, so then all are scored as one."""
+        present = [len(np.unique(self.labels[rows])) for _, rows in self.validation]
+        return len(present) > 1 and min(present) < 2
+
     @property
     def validation_rows(self) -> np.ndarray:
         return np.concatenate([rows for _, rows in self.validation])
 
-    def validated(self, table: np.ndarray, members: list[Params]) -> np.ndarray:
+    def validated(
+        self, table: np.ndarray, members: list[Params], weights: list[float] | None = None
+    ) -> np.ndarray:
         """The members' mean probabilities on `validation_rows`."""
         for params in members:
             if setting(params) not in self.known:
                 by_split = [probabilities for _, probabilities in self.validate(table, params)]
                 self.known[setting(params)] = np.concatenate(by_split)
-        return np.mean([self.known[setting(params)] for params in members], axis=0)
+        return np.average([self.known[setting(each)] for each in members], axis=0, weights=weights)
 
     def width(self, table: np.ndarray) -> int:
         return table.shape[-1] if self.kept is None else len(self.kept)
@@ -126,7 +167,21 @@ def score_and_keep(
     with collecting_notices() as notices:
         outcome = evaluate(steps, params, judge, len(training.method.directions))
     wanted = training.method.validates_winner and outcome.status == "complete" and by_split
-    return outcome, notices, np.concatenate(by_split) if wanted else None
+    if not wanted:
+        return outcome, notices, None
+    # A blend's are kept in the journal, and must be the same when read back.
+    return (
+        outcome,
+        notices,
+        np.concatenate(by_split, dtype="<f4" if training.method.blend else None),
+    )
+
+
+def _score_in_place(
+    table: np.ndarray, training: Training, place: _Place, params: Params, judge: Any
+) -> tuple[Outcome, list[str], np.ndarray | None]:
+    training = replace(training, kept=None, places={setting(params): place})
+    return score_and_keep(table, training, params, judge)
 
 
 def _scores_so_far(
@@ -134,6 +189,8 @@ def _scores_so_far(
 ) -> Iterator[list[float]]:
     """What a pruner judges: the mean after each inner fold, or a network's epochs on one split."""
     width = training.width(table)
+    if place := training.places.get(setting(params)):
+        width = place.positions.shape[-1]
     if training.method.pruner and len(training.validation) == 1:
         pipeline = training.unfitted(table, params)
         if hasattr(pipeline[-1], "staged_fit"):
@@ -143,12 +200,15 @@ def _scores_so_far(
                 probabilities = post.class_probabilities(pipeline, values, len(training.classes))
                 yield _fitness(training, pipeline, rows, probabilities, width)
             return
-    scores = []
+    scores, pooled = [], training.pools_validation
     fits = training.validate(table, params)
     for (_, rows), (pipeline, probabilities) in zip(training.validation, fits, strict=True):
         by_split.append(probabilities)
-        scores.append(_fitness(training, pipeline, rows, probabilities, width))
-        yield np.mean(scores, axis=0).tolist()
+        if not pooled:
+            scores.append(_fitness(training, pipeline, rows, probabilities, width))
+            yield np.mean(scores, axis=0).tolist()
+    if pooled:
+        yield _fitness(training, pipeline, training.validation_rows, np.vstack(by_split), width)
 
 
 def _fitness(
@@ -174,20 +234,24 @@ def _loss(training: Training, name: str, labels: np.ndarray, probabilities: np.n
     return 1 / max(float(np.nan_to_num(score)), 1e-6)
 
 
-def fit_winner(table: np.ndarray, training: Training, members: list[Params]) -> post.Predictor:
+def fit_winner(
+    table: np.ndarray, training: Training, members: list[Params], weights: list[float] | None = None
+) -> post.Predictor:
     """A member that is listed twice counts twice, and is fitted once."""
     distinct = {setting(params): params for params in members}
     fitted = {key: training.fit(table, training.train, params) for key, params in distinct.items()}
     pipelines = [fitted[setting(params)] for params in members]
-    return replace(deciding(table, training, members), pipelines=pipelines)
+    return replace(deciding(table, training, members, weights), pipelines=pipelines)
 
 
-def deciding(table: np.ndarray, training: Training, members: list[Params]) -> post.Predictor:
+def deciding(
+    table: np.ndarray, training: Training, members: list[Params], weights: list[float] | None = None
+) -> post.Predictor:
     """The members' calibration and threshold, from the validation rows; as yet no pipelines."""
-    method, winner = training.method, post.Predictor([], len(training.classes))
+    method, winner = training.method, post.Predictor([], len(training.classes), weights=weights)
     if method.calibrate or method.threshold or method.cutoffs:
         labels = training.labels[training.validation_rows]
-        probabilities = training.validated(table, members)
+        probabilities = training.validated(table, members, weights).astype(float)
         if method.context:
             recordings = training.recordings_of(training.validation_rows)
             winner.context = post.fit_context(probabilities, labels, recordings)
@@ -211,18 +275,44 @@ class Tested:
     predict_seconds: float
     weights: dict[int, float] | None
     notices: list[str]
+    stages: dict[str, float] = field(default_factory=dict)  # the test rows' AUC after each
 
 
 def refit_and_test(
-    table: np.ndarray, training: Training, members: list[Params], test: np.ndarray
+    table: np.ndarray,
+    training: Training,
+    members: list[Params],
+    test: np.ndarray,
+    weights: list[float] | None = None,
+    stages: dict[str, Params] | None = None,
 ) -> Tested:
+    """`stages` are single candidates, scored only to show what each step earned."""
     with collecting_notices() as notices:
         started = perf_counter()
-        winner = fit_winner(table, training, members)
+        winner = fit_winner(table, training, members, weights)
         fitted = perf_counter()
         probabilities = winner.predict_proba(
             training.values(table, test), training.recordings_of(test)
         )
         timings = (fitted - started, perf_counter() - fitted)
-    weights = mean_weights(winner.pipelines, training.width(table))
-    return Tested(probabilities, winner.decide(probabilities), *timings, weights, notices)
+        known = dict(zip(map(setting, members), winner.pipelines, strict=True))
+        earned = {
+            stage: _tested_auc(table, training, params, test, known)
+            for stage, params in (stages or {}).items()
+        }
+    gains = mean_weights(winner.pipelines, training.width(table), weights)
+    return Tested(probabilities, winner.decide(probabilities), *timings, gains, notices, earned)
+
+
+def _tested_auc(
+    table: np.ndarray, training: Training, params: Params, test: np.ndarray, fitted: dict[str, Any]
+) -> float:
+    try:
+        if (key := setting(params)) not in fitted:
+            fitted[key] = training.fit(table, training.train, params)
+        values = training.values(table, test)
+        found = post.class_probabilities(fitted[key], values, len(training.classes))
+    except Exception:  # No trial has shown that this mixture of settings works.
+        return float("nan")
+    scored = (training.labels[test], found.argmax(axis=1), found)
+    return float(score_one("auc", *scored, training.classes, training.positive))

@@ -29,6 +29,8 @@ class Planning:
         )
         self.plan = Plan(name, notices=list(file.notices))
         self.inputs: dict[str, Inputs] = {}  # by key, so that methods share what is looked up
+        # For each key, by where it is written: why it is idle in each method, or "" if it is not.
+        self.idle: dict[tuple[Any, ...], dict[str, str]] = {}
 
     def notice(self, text: str) -> None:
         if text not in self.plan.notices:

@@ -55,17 +55,24 @@ def _resolve_classifier(
     planner: Planning, draft: Draft, method: Method, *, skipped: bool
 ) -> Method:
     # Imported late: a study without data needs no scikit-learn.
+    from optiresp.study.plan._front_end_checks import check_front_ends
+    from optiresp.study.plan._idle_keys import without_the_idle
+    from optiresp.study.plan._pipeline_space import with_choices
     from optiresp.study.plan.classifiers import with_parts, with_protocol
     from optiresp.study.plan.defaults import with_defaults_first
     from optiresp.study.plan.recipe import following_recipe, with_ensemble
     from optiresp.study.plan.weighing import with_tuning
 
-    draft = following_recipe(planner, draft)
+    draft, choices = with_choices(planner, following_recipe(planner, draft))
     method = with_protocol(planner, draft, method)
+    if method.optimiser:
+        entry = draft.entry
+        method = replace(method, choices=choices, start=entry.start, evaluations=entry.evaluations)
     if skipped:
         return method
     method, default = with_parts(planner, draft, method)
-    if not method.optimiser:
-        return method
-    method = with_tuning(planner, draft, method, default)
-    return with_ensemble(planner, draft, with_defaults_first(planner, draft, method))
+    if method.optimiser:
+        method = with_tuning(planner, draft, method, default)
+        method = with_ensemble(planner, draft, with_defaults_first(planner, draft, method))
+    check_front_ends(planner, draft, method)
+    return without_the_idle(planner, draft, method)

@@ -6,8 +6,9 @@ from typing import Any
 
 from optiresp.errors import InputError, suggest
 from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
+from optiresp.features._heard import Audio, with_audio
 from optiresp.features.catalogue import with_frames
-from optiresp.study.file.schema import MethodSettings
+from optiresp.study.file.schema import MethodSettings, _listed
 from optiresp.study.method import Method, settings_of
 from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
@@ -35,6 +36,11 @@ def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
             draft.origin("folds"),
             "this must be at least 2. For one split, set train_share too.",
         )
+    if entry.blend and entry.optimiser and entry.metric[1:]:
+        cause = "a blend has one aim, so it cannot go with several metrics. Name one."
+        raise planner.file.document.error(draft.origin("blend"), cause)
+    with planner.file.blaming(*draft.origin("audio")):
+        Audio.of(entry.audio)
     if entry.model is None:
         raise planner.file.document.error(
             draft.origin("model"), "name a model, such as svm. `optiresp list` shows them all."
@@ -52,11 +58,13 @@ def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
         fitness=entry.fitness,
         validation=entry.validation,
         directions=["minimise"] * len(entry.metric),
-        ensemble=entry.ensemble if entry.optimiser else 1,
-        diverse=entry.diverse and bool(entry.optimiser),
+        ensemble=entry.ensemble if entry.optimiser and not entry.blend else 1,
+        diverse=entry.diverse and bool(entry.optimiser) and not entry.blend,
+        blend=entry.blend and bool(entry.optimiser),
+        leave_one_out=entry.leave_one_out,
         calibrate=entry.calibrate or entry.context or bool(entry.cutoffs),
         context=entry.context,
-        threshold=None if entry.cutoffs else entry.threshold,
+        threshold=None if entry.cutoffs or entry.threshold in OF_PROBABILITIES else entry.threshold,
         cutoffs=entry.cutoffs,
         shortcuts=sorted(set(entry.shortcuts)),
         split=entry.split,
@@ -73,14 +81,15 @@ def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
 def with_parts(planner: Planning, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
     """The method with its features and sounds, and its model's default space."""
     from optiresp.models import get_model
-    from optiresp.models.revised_spaces import revised_space
     from optiresp.study.fitting.class_weights import key_weights_by_position
 
     file, entry, dataset = planner.file, draft.entry, planner.dataset
     assert entry.model is not None
     with file.blaming(*draft.origin("model")):
         model = get_model(entry.model["name"])
-    inputs = _inputs(planner, draft, flat=model.takes_sets, framed=1 not in model.dimensions)
+    inputs = _inputs(
+        planner, draft, method, flat=model.takes_sets, framed=1 not in model.dimensions
+    )
     part = entry.model
     if model.takes_sets:
         part = part | {"sets": inputs.shapes()}
@@ -113,17 +122,69 @@ def with_parts(planner: Planning, draft: Draft, method: Method) -> tuple[Method,
             planner.notice("The data is a table of ready features, so `context` is not used.")
             method = replace(method, context=False)
     planner.plan.inputs[draft.name] = inputs
-    with file.blaming(*draft.origin("model")):
-        width = min(width, entry.select or width)
-        default = model.default_space(width, settings_of(part)) if entry.optimiser else {}
-        if entry.revised_space and default:
-            rows = 0 if dataset is None else len(dataset.items)
-            default = revised_space(part["name"], rows, width, settings_of(part)) or default
-    features, sounds = list(inputs.parts), list(inputs.sounds)
-    return replace(method, model=part, features=features, sounds=sounds), dict(default)
+    audio = entry.audio if inputs.parts else {}
+    framed = [with_frames(each) if 1 not in model.dimensions else each for each in entry.features]
+    features = framed if inputs.parts else []
+    method = replace(method, model=part, features=features, audio=audio, sounds=list(inputs.sounds))
+    if not entry.optimiser:
+        return method, {}
+    widths = _widths(method) or [width]
+    widths = [min(each, entry.select or each) for each in widths]
+    if "model" not in method.choices:
+        with file.blaming(*draft.origin("model")):
+            return method, _default_space(planner, draft, part, widths)
+    with file.blaming(*draft.origin("space"), "model"):
+        return _with_models(planner, draft, method, widths)
 
 
-def _inputs(planner: Planning, draft: Draft, *, flat: bool, framed: bool) -> Inputs:
+def _widths(method: Method) -> list[int]:
+    """The number of columns of each choice of features, if there are choices and none is picked."""
+    if method.columns:
+        return []
+    options = method.choices.get("features", {}).values()
+    return [len(Inputs(parts, method.sounds).columns) or _UNKNOWN_WIDTH for parts in options]
+
+
+def _default_space(
+    planner: Planning, draft: Draft, part: dict[str, Any], widths: list[int]
+) -> dict[str, Any]:
+    from optiresp.models import get_model
+    from optiresp.models.revised_spaces import revised_space
+
+    model, settings, narrowest = get_model(part["name"]), settings_of(part), min(widths)
+    space = dict(model.default_space(narrowest, settings))
+    if draft.entry.revised_space and space:
+        rows = 0 if planner.dataset is None else len(planner.dataset.items)
+        space = dict(revised_space(part["name"], rows, narrowest, settings)) or space
+    gamma = space.get("gamma", {})
+    if len(set(widths)) > 1 and "low" in gamma and "width" in model.build(**settings).get_params():
+        # No one range of gamma suits every number of columns, but one of `width` does.
+        low, high = ((narrowest * gamma[end]) ** -0.5 for end in ("high", "low"))
+        space["width"] = {**space.pop("gamma"), "low": round(low, 3), "high": round(high, 3)}
+    return space
+
+
+def _with_models(
+    planner: Planning, draft: Draft, method: Method, widths: list[int]
+) -> tuple[Method, dict[str, Any]]:
+    """Each model that can be chosen has its own variables, such as `svm.C`."""
+    from optiresp.models import get_model
+
+    inputs, parts, space = planner.plan.inputs[method.name], {}, {}
+    given = _given(draft.entry).keys()
+    for label, part in method.choices["model"].items():
+        model = get_model(part["name"])
+        if "features" not in method.choices and inputs.rank not in model.dimensions:
+            raise InputError(f"the model '{label}' cannot take these features. Remove it.")
+        parts[label] = part | ({"sets": inputs.shapes()} if model.takes_sets else {})
+        for key, variable in _default_space(planner, draft, parts[label], widths).items():
+            when = {f"{label}.{parent}": at for parent, at in variable.get("when", {}).items()}
+            if not given & {key, f"model.{key}", *(f"model.{p}" for p in variable.get("when", ()))}:
+                space[f"{label}.{key}"] = {**variable, "when": {"model": [label]} | when}
+    return replace(method, choices=method.choices | {"model": parts}), space
+
+
+def _inputs(planner: Planning, draft: Draft, method: Method, *, flat: bool, framed: bool) -> Inputs:
     entry, dataset = draft.entry, planner.dataset
     if dataset is not None and dataset.table is not None:
         if entry.features:
@@ -137,13 +198,20 @@ def _inputs(planner: Planning, draft: Draft, *, flat: bool, framed: bool) -> Inp
         )
     else:
         sounds = entry.sounds or list(dataset.sounds if dataset else [])
+        gaps = bool(entry.optimiser) and replace(method, space=_given(entry)).searches_front_end
         with planner.file.blaming(*draft.origin("features")):
             parts = [with_frames(part) if framed else part for part in entry.features]
+            parts = [with_audio(part, entry.audio, gaps=gaps) for part in parts]
         inputs = Inputs(parts, sounds, flat=flat)
     inputs = planner.inputs.setdefault(inputs.key, inputs)
     with planner.file.blaming(*draft.origin("features")):
         inputs.columns  # noqa: B018 - looks the sets up, which checks them
     return inputs
+
+
+def _given(entry: MethodSettings) -> dict[str, Any]:
+    pieces = [piece for piece in _listed(entry.space) if isinstance(piece, dict)]
+    return {str(name): variable for piece in pieces for name, variable in piece.items()}
 
 
 def _objective_label(metric: str, settings: MethodSettings) -> str:

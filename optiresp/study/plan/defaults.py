@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from optiresp.errors import InputError
+from optiresp.features import feature_set
+from optiresp.features._heard import Audio
 from optiresp.search import Choice, Float, Int, Space, Vector
 from optiresp.search._spaces.variables import is_number
 from optiresp.study.method import Method, settings_of
@@ -19,22 +21,31 @@ from optiresp.study.plan.weighing import neutral
 
 
 def with_defaults_first(planner: Planning, draft: Draft, method: Method) -> Method:
-    """A study's own `start` takes the place of this point."""
-    if not draft.entry.keep_defaults:
+    """A point for each model that can be chosen. A study's own `start` takes their place."""
+    if not (draft.entry.keep_defaults or method.blend):
         return method
-    if method.metrics[1:] or method.constraints:
+    if not method.blend and (method.metrics[1:] or method.constraints):
         raise planner.file.document.error(
             draft.origin("keep_defaults"),
             "the untuned model may break a constraint, or lose on a second objective, so this "
             "cannot go with `constraints` or several metrics. Use `start`.",
         )
-    method = replace(method, keep_defaults=True)
-    if method.start or not method.space or planner.dataset is None:
+    method = replace(method, keep_defaults=not method.blend)
+    if not method.space or planner.dataset is None:
+        return method
+    if method.start and draft.entry.recipe != "autotune":
         return method
     inputs = planner.plan.inputs[method.name]
     kept = inputs.kept(method.columns)
     columns = len(inputs.columns if kept is None else kept)
-    started = replace(method, start=[nearest_point(method.space, _defaults(method, columns))])
+    labels = list(method.choices.get("model", [""]))[: max(method.evaluations // 2, 1)]
+    # The recipe's points give only what is not the model's own default.
+    points = method.start or [{"model": label} for label in labels]
+    start = [
+        nearest_point(method.space, _defaults(method, point.get("model", ""), columns) | point)
+        for point in points
+    ]
+    started = replace(method, start=start)
     # A grid's budget grows by the point, so it is found again.
     started = replace(started, evaluations=draft.entry.evaluations)
     try:
@@ -74,11 +85,29 @@ def _nearest(variable: Float | Int | Choice, default: Any) -> Any:
     return value
 
 
-def _defaults(method: Method, columns: int) -> dict[str, Any]:
-    from optiresp.models import get_model
+def _defaults(method: Method, label: str, columns: int) -> dict[str, Any]:
+    """The untuned value of every variable that there could be. `label` is a choice of model."""
+    part = method.choices["model"][label] if label else method.model
+    assert part is not None
+    select = method.select or columns
+    own = _of_model(part, max(min(columns, select), 1))
+    found = own | {
+        f"{owner}.{key}": value for owner in (label, "model") for key, value in own.items()
+    }
+    for each in reversed(method.features):
+        features = feature_set(each["name"], **settings_of(each))
+        found |= {f"features.{key}": value for key, value in vars(features).items()}
+    found |= {f"audio.{key}": value for key, value in vars(Audio.of(method.audio)).items()}
+    for key, options in method.choices.items():
+        untuned = (at for at, each in options.items() if each == method.features)
+        found[key] = label if key == "model" else next(untuned, None)
+    return found | {"select": select} | neutral(method)
 
-    assert method.model is not None
-    build, settings = get_model(method.model["name"]).build, settings_of(method.model)
+
+def _of_model(part: dict[str, Any], columns: int) -> dict[str, Any]:
+    from optiresp.models import any_family, get_model
+
+    build, settings = get_model(part["name"]).build, settings_of(part)
     found: dict[str, Any] = build(**settings).get_params()
     source = getattr(build, "source", build)
     if hasattr(source, "get_params") and not isinstance(source, type):
@@ -95,5 +124,12 @@ def _defaults(method: Method, columns: int) -> dict[str, Any]:
     if found.get("gamma", 0) in (None, "scale", "auto"):
         # What a kernel machine works out for itself, from standardised columns.
         width = found.get("width", 1.0)
-        found["gamma"] = 1 / (width**2 * max(min(columns, method.select or columns), 1))
-    return found | {"select": method.select or columns} | neutral(method)
+        found["gamma"] = 1 / (width**2 * columns)
+    if source is any_family.build:
+        for name, fixed in any_family._by_name(found["of"]).items():
+            inner = _of_model(
+                {"name": name} | {k: v for k, v in fixed.items() if k != "select"}, columns
+            )
+            found = {f"{name}__{key}": value for key, value in inner.items()} | found
+        found = {f"weight_{name}": 1.0 for name, _ in settings.get("sets", ())} | found
+    return found

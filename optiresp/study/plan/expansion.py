@@ -28,6 +28,7 @@ class Draft:
     axes: dict[str, str]
     home: KeyPath
     origins: dict[str, KeyPath]
+    space_is_rewritten: bool = False  # so that its pieces are no longer where the file has them
 
     def origin(self, key: str) -> KeyPath:
         return self.origins.get(key, (key,))

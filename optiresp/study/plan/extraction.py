@@ -13,6 +13,7 @@ from optiresp._support.storage import cache_folder, replacing
 from optiresp.data import Clip, Item, audio
 from optiresp.errors import InputError, RecordingError
 from optiresp.features import FeatureSet
+from optiresp.features._heard import Heard
 from optiresp.study.executors import Shared, WorkerDied, Workers
 from optiresp.study.plan.inputs import Inputs
 
@@ -55,11 +56,22 @@ class Extracted:
 
 
 def extract(
-    items: Sequence[Item], layouts: Iterable[Inputs], workers: Workers, progress: Progress
+    items: Sequence[Item],
+    layouts: Iterable[Inputs],
+    workers: Workers,
+    progress: Progress,
+    *,
+    keep_unheard: bool = False,
 ) -> Extracted:
+    """A set that `leaves_gaps` gives NaN for a clip that it cannot use.
+
+    An item that is all gaps is left out, unless `keep_unheard`.
+    """
     distinct = list({inputs.key: inputs for inputs in layouts}.values())
     extraction = _Extraction(items, distinct)
     extraction.compute(workers, progress)
+    if not keep_unheard:
+        extraction.leave_out_the_unheard()
     usable = [row for row, item in enumerate(items) if item.name not in extraction.left_out]
     tables = {
         inputs.key: inputs.join(
@@ -93,6 +105,9 @@ class _Extraction:
         self.blocks: dict[tuple[int, str], np.ndarray] = {}
         self.gaps: dict[Path, list[_Gap]] = {}  # by recording, so that each is decoded once
         self.left_out: dict[str, str] = {}
+        self.unheard: dict[int, list[str]] = {}  # by row, the reason for each of its gaps
+        strict = {f.key() for each in all_inputs for f in each.sets if not _leaves_gaps(f)}
+        self._leaves_gaps = [key not in strict for key in by_key]
         for inputs in all_inputs:
             for features in inputs.sets:
                 for sound in inputs.sounds:
@@ -100,6 +115,11 @@ class _Extraction:
 
     def block(self, features: FeatureSet, sound: str) -> np.ndarray:
         return self.blocks[self.numbers[features.key()], sound]
+
+    def leave_out_the_unheard(self) -> None:
+        for row, reasons in self.unheard.items():
+            if len(reasons) == len(self.blocks):
+                self.left_out.setdefault(self.items[row].name, min(reasons))
 
     def _fill_from_cache(self, number: int, sound: str) -> None:
         if (number, sound) in self.blocks:
@@ -122,7 +142,10 @@ class _Extraction:
             for gap, result in zip(gaps, results, strict=True):
                 if isinstance(result, _AlsoOnNoise):
                     self._stop_unless_it_refuses_noise(self.sets[gap.set_number], result)
-                if isinstance(result, str):
+                if isinstance(result, str) and self._leaves_gaps[gap.set_number]:
+                    self.blocks[gap.set_number, gap.sound][gap.row] = np.nan
+                    self.unheard.setdefault(gap.row, []).append(result)
+                elif isinstance(result, str):
                     name = self.items[gap.row].name
                     self.left_out[name] = min(result, self.left_out.get(name, result))
                 else:
@@ -133,7 +156,8 @@ class _Extraction:
     @staticmethod
     def _stop_unless_it_refuses_noise(features: FeatureSet, reason: str) -> None:
         """A user's own set may turn noise down on purpose. If so, it does that here too."""
-        if type(features).__module__.startswith("optiresp.") or _on_noise(features) != reason:
+        plain = features.inner if isinstance(features, Heard) else features
+        if type(plain).__module__.startswith("optiresp.") or _on_noise(features) != reason:
             raise _fault_of_set_up(reason)
 
     def _stream(self, workers: Workers) -> Iterator[tuple[list[_Gap], list[np.ndarray | str]]]:
@@ -153,6 +177,10 @@ class _Extraction:
                 except WorkerDied:
                     yield gaps, ["reading it crashes a worker"] * len(gaps)
         workers.release(sets)
+
+
+def _leaves_gaps(features: FeatureSet) -> bool:
+    return isinstance(features, Heard) and features.leaves_gaps
 
 
 def _submit(

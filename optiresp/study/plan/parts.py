@@ -14,6 +14,8 @@ from optiresp.study.plan.other_data import as_one_split, load_alike
 from optiresp.study.plan.planner import make_plan
 from optiresp.study.plan.preparation import Prepared, check_splits, load_data
 from optiresp.study.progress import Progress
+from optiresp.study.record.folder import JOURNAL, SETS, TEST_ON
+from optiresp.study.record.stored import StoredStudy
 
 
 def plan_sets(file: StudyFile) -> list[tuple[StudyFile, Plan]]:
@@ -30,23 +32,42 @@ def plan_sets(file: StudyFile) -> list[tuple[StudyFile, Plan]]:
 
 
 def load_sets(
-    plans: list[tuple[StudyFile, Plan]], progress: Progress, workers: int | None
+    plans: list[tuple[StudyFile, Plan]],
+    progress: Progress,
+    workers: int | None,
+    folder: Path | None = None,
 ) -> list[Prepared]:
-    """Every set is read before any is trained on, so that a fault in the last shows at once."""
+    """Every set is read before any is trained on, so that a fault in the last shows at once.
+
+    A set keeps the name under which the result folder `folder` holds its work.
+    """
     loaded: list[Prepared] = []
+    several = len(plans) > 1 or bool(folder and _stored_in(folder / SETS))
     for file, plan in plans:
-        prepared = load_data(file, plan, progress, workers)
-        if len(plans) > 1:
-            _name(prepared, file.study.data, [each.data_name for each in loaded])
+        prepared, home = load_data(file, plan, progress, workers), folder
+        if several:
+            taken = [each.data_name for each in loaded]
+            _name(prepared, file.study.data, taken, _stored_in(folder and folder / SETS))
+            home = folder and folder / SETS / prepared.data_name
+        stored = _stored_in(home and home / TEST_ON)
         for place, entry in enumerate(file.study.test_on):
             with file.blaming("test_on", place):
-                prepared.tested_on.append(_tested_on(prepared, entry, progress, workers))
+                prepared.tested_on.append(_tested_on(prepared, entry, stored, progress, workers))
         loaded.append(prepared)
     return loaded
 
 
+def _stored_in(home: Path | None) -> dict[str, StoredStudy]:
+    begun = sorted(home.glob(f"*/{JOURNAL}")) if home else []
+    return {journal.parent.name: StoredStudy.read(journal.parent) for journal in begun}
+
+
 def _tested_on(
-    trained: Prepared, entry: dict[str, Any], progress: Progress, workers: int | None
+    trained: Prepared,
+    entry: dict[str, Any],
+    stored: dict[str, StoredStudy],
+    progress: Progress,
+    workers: int | None,
 ) -> Prepared:
     study, training = trained.file.study, trained.dataset
     assert training is not None and isinstance(study.data, dict)
@@ -62,12 +83,14 @@ def _tested_on(
     )
     both = as_one_split(training, other)
     prepared = Prepared(file, make_plan(file, both), both, trained_on=training.name)
-    _name(prepared, entry, [each.data_name for each in (trained, *trained.tested_on)])
+    _name(prepared, entry, [each.data_name for each in (trained, *trained.tested_on)], stored)
     check_splits(prepared)
     return prepared
 
 
-def _name(prepared: Prepared, entry: Any, taken: Collection[str]) -> None:
+def _name(
+    prepared: Prepared, entry: Any, taken: Collection[str], stored: dict[str, StoredStudy]
+) -> None:
     """Give the data a name of its own that a folder can have, and its study one to match."""
     assert prepared.dataset is not None
     plain, parent = prepared.dataset.name, Path(entry.get("path", "")).parent.name
@@ -75,11 +98,16 @@ def _name(prepared: Prepared, entry: Any, taken: Collection[str]) -> None:
     if prepared.file.study.tasks and "task" in entry and not prepared.trained_on:
         wishes = [str(entry["task"]), *wishes[1:]]
     wishes += [f"{parent}-{plain}"] * bool(parent)
-    wishes += [f"{plain}-{number}" for number in range(2, len(taken) + 3)]
+    wishes += [f"{plain}-{number}" for number in range(2, len(taken) + len(stored) + 3)]
     # In contrasts.csv, `all` stands for the sets together.
-    used = {name.casefold() for name in ("all", *taken)}
+    used = {name.casefold() for name in ("all", *taken, *stored)}
     safe = (re.sub(r'[<>:"/\\|?*\x00-\x1f]', "-", wish).strip(". ") or "data" for wish in wishes)
-    name = next(wish for wish in safe if wish.casefold() not in used)
+    free = {name: study for name, study in stored.items() if name not in taken}
+    digest = prepared.dataset.digest
+    own = [name for name, study in free.items() if (study.data or {}).get("digest") == digest]
+    key = "test_on" if prepared.trained_on else "data"
+    own += [name for name, study in free.items() if study.settings.get(key) in (entry, [entry])]
+    name = own[0] if own else next(wish for wish in safe if wish.casefold() not in used)
     study = prepared.file.study
     experiment = study.tracking.experiment or os.environ.get("MLFLOW_EXPERIMENT_NAME") or study.name
     tracking = study.tracking.model_copy(update={"experiment": experiment})

@@ -12,6 +12,7 @@ from optiresp.study.file.view_checks import check_views
 from optiresp.study.method import Method
 from optiresp.study.plan._planning import Plan, Planning
 from optiresp.study.plan._resolving import REFUSED, check_subject, resolve
+from optiresp.study.plan._weights_at_hand import can_be_had
 from optiresp.study.plan.expansion import Draft, expand_methods
 
 _SEARCH_KEYS = ("start", "constraints", "patience", "pruner", "time_limit", "trial_timeout")
@@ -36,7 +37,7 @@ class Planner(Planning):
                 skipped.setdefault(reason, []).append(draft.name)
             else:
                 self.plan.methods.append(everything[-1])
-            if draft.entry.single and everything[-1].ensemble > 1:
+            if draft.entry.single and (everything[-1].ensemble > 1 or everything[-1].blend):
                 singles.append(_single(everything[-1]))
         self._add_singles(singles, everything)
         everything += singles
@@ -45,6 +46,13 @@ class Planner(Planning):
             if name not in names:
                 cause = f"no method is called '{name}'. {suggest(name, names)}"
                 raise file.document.error(("against",), cause)
+        if isinstance(study.export, str) and study.export not in names:
+            cause = f"no method is called '{study.export}'. {suggest(study.export, names)}"
+            raise file.document.error(("export",), cause)
+        if self.idle and self.dataset is not None:
+            from optiresp.study.plan._idle_keys import say_what_is_idle
+
+            say_what_is_idle(self)
         with file.blaming():
             check_views(study.tables, study.figures, everything)
         for reason, names in skipped.items():
@@ -77,6 +85,11 @@ class Planner(Planning):
         if self.file.quick and not draft.entry.quick:
             return "this is a quick run"
         dataset = self.dataset
+        if dataset and draft.entry.optional:
+            if dataset.table is not None:
+                return "the data is a table of ready features"
+            if absent := [p["name"] for p in draft.entry.features if not can_be_had(p)]:
+                return f"the pretrained weights of {' and '.join(absent)} cannot be had"
         if dataset and dataset.table is None and set(draft.entry.sounds) - set(dataset.sounds):
             return f"the data has no sounds but {', '.join(dataset.sounds)}"
         return ""
@@ -117,4 +130,5 @@ def _single(method: Method) -> Method:
         ensemble=1,
         diverse=False,
         keep_defaults=False,
+        blend=False,
     )

@@ -1,7 +1,8 @@
 """From a study file to its audited data and its plan, with every check that needs no training."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -32,6 +33,16 @@ class Prepared:
     def data_name(self) -> str:
         return self.dataset.name if self.dataset else ""
 
+    def described(self) -> str:
+        """The audit in short. A set of `test_on` is counted without the training data."""
+        assert self.dataset is not None
+        dataset = self.dataset
+        if self.trained_on:
+            own = [item.split == "test" for item in dataset.items]
+            table = None if dataset.table is None else dataset.table[own]
+            dataset = replace(dataset, items=tuple(compress(dataset.items, own)), table=table)
+        return data.describe(dataset.summary(), short=True)
+
     def to_store(self) -> StoredStudy:
         study = self.file.study
         entries = [entry.model_dump(mode="json", exclude_unset=True) for entry in study.methods]
@@ -56,6 +67,10 @@ class Prepared:
             versions=library_versions(),
             tested_on=[each.data_name for each in self.tested_on],
         )
+        stored.filed_problems = stored.problem_keys()
+        stored.methods = [
+            replace(method, code=stored.code_named_in(vars(method))) for method in stored.methods
+        ]
         if self.dataset is not None:
             stored.data = plain(self.dataset.summary())
             stored.data |= {"trained_on": self.trained_on} if self.trained_on else {}
@@ -97,8 +112,13 @@ def add_features(prepared: Prepared, workers: Workers, progress: Progress) -> No
     if dataset.table is not None:
         prepared.tables = {inputs.key: dataset.table for inputs in all_inputs}
         return
-    extracted = extract(dataset.items, all_inputs, workers, progress)
-    prepared.tables = extracted.tables
+    from optiresp.study.plan._front_ends import inputs_of
+
+    # The front ends that are sure to be wanted go into the cache on the same pass over the audio.
+    searching = [method for method in prepared.plan.methods if method.searches_front_end]
+    first = [inputs_of(method, params) for method in searching for params in method.start]
+    extracted = extract(dataset.items, [*all_inputs, *first], workers, progress, keep_unheard=True)
+    prepared.tables = {inputs.key: extracted.tables[inputs.key] for inputs in all_inputs}
     if extracted.left_out:
         reason, count = Counter(extracted.left_out.values()).most_common(1)[0]
         prepared.dataset = dataset.without(extracted.left_out)

@@ -1,6 +1,6 @@
 """A method's search space and starting points, checked by opening the search before any work."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -21,13 +21,14 @@ def with_search(
     default: dict[str, Any] | None,
     notice: Callable[[str], None],
     added: dict[str, Any] | None = None,
+    classes: Sequence[str] = (),
 ) -> Method:
     """`default` is the model's own space, if there is a model. `added` joins whatever is given."""
     method = replace(method, space=_space(file, draft, default, added or {}))
     method = replace(method, start=_start(method, notice))
     method = replace(method, evaluations=check_search(file, draft, method))
     if method.model:
-        _check_variables(file, draft, method)
+        _check_variables(file, draft, method, classes)
     elif any("None" in variable.get("values", ()) for variable in method.space.values()):
         notice("`None` is text in YAML, and reaches your function as text. For None, write null.")
     return method
@@ -48,9 +49,10 @@ def _space(
     file: StudyFile, draft: Draft, default: dict[str, Any] | None, added: dict[str, Any]
 ) -> dict[str, Any]:
     given = draft.entry.space
+    as_written = isinstance(given, list) and not draft.space_is_rewritten
     space: dict[str, Any] = {}
     for place, piece in enumerate(given if isinstance(given, list) else [given]):
-        path = (*draft.origin("space"), *([place] if isinstance(given, list) else []))
+        path = (*draft.origin("space"), *([place] if as_written else []))
         if piece == "default" and default is not None:
             space |= default
         elif isinstance(piece, dict):
@@ -84,11 +86,15 @@ def _start(method: Method, notice: Callable[[str], None]) -> list[dict[str, Any]
     return [{key: point[key] for key in point if key not in absent} for point in method.start]
 
 
-def _check_variables(file: StudyFile, draft: Draft, method: Method) -> None:
+def _check_variables(file: StudyFile, draft: Draft, method: Method, classes: Sequence[str]) -> None:
     """Build the model at some points of the space, so that a mistyped variable shows now."""
+    from optiresp.study.fitting.class_weights import key_weights_by_position
     from optiresp.study.fitting.pipeline import build_pipeline
 
+    def build(params: dict[str, Any]) -> None:
+        estimator = build_pipeline(method, params, rank=1, seed=0)[-1]
+        if classes:
+            key_weights_by_position(estimator, classes)
+
     with file.blaming(*draft.origin("space")):
-        check_choices(
-            Space(method.space), lambda params: build_pipeline(method, params, rank=1, seed=0)
-        )
+        check_choices(Space(method.space), build)

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
+from optiresp.search._spaces.variables import MOST_VARIABLES
 from optiresp.search.optimisers import get_optimiser
 from optiresp.study.method import Method, settings_of
 from optiresp.study.plan._planning import Planning
@@ -33,7 +34,8 @@ def with_tuning(planner: Planning, draft: Draft, method: Method, default: dict[s
             optimiser = get_optimiser(method.optimiser, population=method.population)
         if not optimiser.several_objectives:
             method = _with_one_objective(method, draft.entry.column_cost)
-    return with_search(planner.file, draft, method, default, planner.notice, added)
+    classes = planner.dataset.classes if planner.dataset else ()
+    return with_search(planner.file, draft, method, default, planner.notice, added, classes)
 
 
 def neutral(method: Method) -> dict[str, Any]:
@@ -87,6 +89,12 @@ def _variables(
             planner.notice(f"No weights are tuned: {cause}.{remedy}")
     if method.subset:
         variables |= {f"keep_{group}": _SWITCH for group in groups}
+    if len(variables) > MOST_VARIABLES:
+        raise planner.file.document.error(
+            draft.origin("subset" if method.subset else "weigh"),
+            f"this makes {len(variables):,} weights and switches, and a search takes at most "
+            f"{MOST_VARIABLES:,}. Use `weigh: families`, or keep fewer columns with `columns`.",
+        )
     if len(variables) > method.evaluations and method.weigh != "families":
         planner.notice(
             f"{len(variables):,} weights and switches are too many to learn from "

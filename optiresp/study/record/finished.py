@@ -36,6 +36,8 @@ class FinishedRun(Mapping[str, Any]):
     # Of a benchmark: the trials that improved on the run's best, and their errors.
     numbers: list[int] | None = None
     errors: list[float] | None = None
+    # Of `members`. Format 2 has none, and lists a member once for each share that it has.
+    weights: list[float] | None = None
 
     def __getitem__(self, name: str) -> Any:
         if (value := vars(self)[name]) is None:

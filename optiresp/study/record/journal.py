@@ -68,6 +68,7 @@ class Run:
     trials: dict[int, StoredTrial] = field(default_factory=dict)
     result: FinishedRun | None = None
     former: FinishedRun | None = None  # its result before its budget changed
+    validated: dict[int, str] = field(default_factory=dict)  # by trial: see `Ledger.add`
 
     @property
     def has_worked(self) -> bool:
@@ -121,7 +122,9 @@ class Journal:
         self.path = path
         self.runs: dict[RunKey, Run] = {}
         self._by_id: list[RunKey | None] = []  # None for a study that another tool added
-        self._foreign_names: set[str] = set()
+        self._names: set[str] = set()  # of every study in the file
+        self._filed_names: Mapping[str, str] = {}
+        self._filed_folds: Sequence[int] | None = None
         sound_bytes = self._read()
         if writing:
             self._cut_after(sound_bytes)
@@ -132,14 +135,41 @@ class Journal:
         with self._file:
             os.fsync(self._file.fileno())
 
+    def relabel(self, names: Mapping[str, str], folds: Sequence[int] | None) -> None:
+        """From here on, keys use these methods' names and these folds' places. Call it once.
+
+        `names` and `folds` give each one's name and number in the file, which never change. Any
+        other run stays in the file, out of sight.
+        """
+        self._filed_names, self._filed_folds = names, folds
+        methods = {filed: name for name, filed in names.items()}
+        places = {filed: place for place, filed in enumerate(folds or ())}
+        filed_runs, self.runs = self.runs, {}
+        for key, run in filed_runs.items():
+            fold = key.fold if folds is None else places.get(key.fold)
+            shown = None
+            if key.method in methods and fold is not None:
+                shown = RunKey(methods[key.method], key.repeat, fold)
+                self.runs[shown] = run
+            self._by_id[run.study_id] = shown
+
     def open_run(self, key: RunKey, directions: Sequence[str]) -> Run:
         if key not in self.runs:
+            fold = key.fold if self._filed_folds is None else self._filed_folds[key.fold]
+            filed = RunKey(self._filed_names.get(key.method, key.method), key.repeat, fold)
             codes = [_DIRECTIONS[direction] for direction in directions]
-            self._append(_Operation.CREATE_STUDY, study_name=str(key), directions=codes)
+            self._write(_Operation.CREATE_STUDY, study_name=str(filed), directions=codes)
+            self._create(str(filed), key)
         return self.runs[key]
 
     def add_trial(
-        self, key: RunKey, number: int, point: dict[str, float], outcome: Outcome, coder: PointCoder
+        self,
+        key: RunKey,
+        number: int,
+        point: dict[str, float],
+        outcome: Outcome,
+        coder: PointCoder,
+        validated: str = "",
     ) -> None:
         end = datetime.now(UTC)
         values = list(outcome.values)
@@ -156,7 +186,7 @@ class Journal:
             distributions={name: coder.distributions[name] for name in point},
             params=point,
             user_attrs=notes | ({"reason": outcome.reason} if outcome.reason else {}),
-            system_attrs={},
+            system_attrs={"validated": validated} if validated else {},
             intermediate_values=dict(enumerate(outcome.steps)),
         )
 
@@ -175,6 +205,9 @@ class Journal:
         self._append(_Operation.DELETE_STUDY, study_id=self.runs[key].study_id)
 
     def _append(self, operation: _Operation, **fields: Any) -> None:
+        self._apply(self._write(operation, **fields))
+
+    def _write(self, operation: _Operation, **fields: Any) -> dict[str, Any]:
         entry = {"op_code": int(operation), "worker_id": _WRITER, **fields}
         line = memoryview(json.dumps(entry, separators=(",", ":")).encode() + b"\n")
         # Unbuffered, so a killed process loses nothing; a power failure loses a second at most.
@@ -183,7 +216,7 @@ class Journal:
         if monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
             os.fsync(self._file.fileno())
             self._synced = monotonic()
-        self._apply(entry)
+        return entry
 
     def _read(self) -> int:
         """Apply every whole line, and return how many bytes those take."""
@@ -218,10 +251,14 @@ class Journal:
     def _apply(self, entry: dict[str, Any]) -> None:
         operation, ours = entry["op_code"], entry["worker_id"] == _WRITER
         if operation == _Operation.CREATE_STUDY:
-            self._create(entry["study_name"], ours=ours)
+            name = entry["study_name"]
+            # `create_study(load_if_exists=True)` logs an attempt, but a name in use gets no id.
+            if ours or name not in self._names:
+                self._create(name, RunKey.parse(name) if ours else None)
         elif operation == _Operation.DELETE_STUDY:
             if key := self._by_id[entry["study_id"]]:
                 del self.runs[key]
+                self._names.discard(str(key))
                 self._by_id[entry["study_id"]] = None
         elif ours and (key := self._by_id[entry["study_id"]]):
             if operation == _Operation.SET_STUDY_USER_ATTR:
@@ -236,12 +273,11 @@ class Journal:
                     notes["status"], tuple(values), notes["seconds"], notes.get("reason", ""), steps
                 )
                 self.runs[key].trials[notes["number"]] = StoredTrial(entry["params"], outcome)
+                if validated := entry["system_attrs"].get("validated"):
+                    self.runs[key].validated[notes["number"]] = validated
 
-    def _create(self, name: str, *, ours: bool) -> None:
-        if ours:
-            self.runs[RunKey.parse(name)] = Run(len(self._by_id))
-            self._by_id.append(RunKey.parse(name))
-        # `create_study(load_if_exists=True)` logs an attempt, but a name in use gets no id.
-        elif name not in map(str, self.runs) and name not in self._foreign_names:
-            self._foreign_names.add(name)
-            self._by_id.append(None)
+    def _create(self, name: str, key: RunKey | None) -> None:
+        if key:
+            self.runs[key] = Run(len(self._by_id))
+        self._names.add(name)
+        self._by_id.append(key)

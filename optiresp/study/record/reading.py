@@ -15,7 +15,7 @@ from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.folder import JOURNAL, SETS, TEST_ON
-from optiresp.study.record.journal import Journal, Run, RunKey
+from optiresp.study.record.journal import ALL_ROWS, Journal, Run, RunKey
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import by_dataset
 from optiresp.study.record.stored import StoredStudy
@@ -40,7 +40,7 @@ _RUN_DEFAULTS: dict[str, Any] = {
 def read_results(folder: Path) -> Results:
     """What a result folder holds, whether its study is finished, stopped or still running."""
     stored = StoredStudy.read(folder)
-    results = results_of(stored, Journal(folder / JOURNAL), folder)
+    results = results_of(stored, stored.open_journal(folder), folder)
 
     def begun(home: str, names: list[str]) -> dict[str, Results]:
         folders = {name: folder / home / name for name in names}
@@ -99,7 +99,15 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
         problems=stored.problems,
         notices=stored.notices + _on_stages(stored.methods),
         tied=_tied(stored),
+        exported=_exported(journal),
     )
+
+
+def _exported(journal: Journal) -> dict[str, dict[str, Any]]:
+    runs = journal.runs.copy().items()
+    return {
+        key.method: run.result.details for key, run in runs if key.fold == ALL_ROWS and run.result
+    }
 
 
 def write_record(results: Results) -> None:

@@ -20,7 +20,7 @@ class Results:
     Attributes:
         name: the study's name.
         kind: "classifier", "objective" or "benchmark".
-        identity: random; it lasts as long as the folder's journal does.
+        identity: random; it lasts until a method is renamed or run again, or a problem moves.
         folder: the result folder.
         settings: the study file as resolved: seed, repeats, description, tables, tracking...
         versions: those of the libraries with which the work began.
@@ -35,6 +35,7 @@ class Results:
             best_number (NaN if untuned), params (a dict, vectors as lists), evaluations,
             search_seconds, fit_seconds, predict_seconds, train_items, test_items, majority (the
             commonest training label), and details. That dict may hold `weights` (by column name),
+            `members` (the winner's: trial, weight and params), `stages` (a held-out AUC for each),
             `notices` and `diagnostics` (by name, a number an iteration, such as MCMBO's K).
         predictions: the outer folds: method, repeat, fold, item, subject, label, predicted and
             `p_<class>`...
@@ -49,6 +50,7 @@ class Results:
         tested_on: for each data set of `test_on`, the results of training on all the data and
             testing there.
         tied: the groups of items that every split kept together.
+        exported: for a method that was searched again on all the data, that search's `details`.
 
     Examples:
         >>> from pathlib import Path
@@ -77,6 +79,7 @@ class Results:
     sets: dict[str, "Results"] = field(default_factory=dict)
     tested_on: dict[str, "Results"] = field(default_factory=dict)
     tied: list[list[str]] = field(default_factory=list)
+    exported: dict[str, dict[str, Any]] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         done = f"{len(self.runs):,} of {self.planned_runs:,} runs"
@@ -100,7 +103,8 @@ class Results:
 
     @property
     def complete(self) -> bool:
-        all_begun = not self.sets or len(self.sets) == len(self.settings["data"])
+        listed = self.settings.get("data")
+        all_begun = not (self.sets and isinstance(listed, list)) or len(self.sets) == len(listed)
         return all_begun and len(self.runs) == self.planned_runs
 
     @property

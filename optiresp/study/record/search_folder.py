@@ -8,7 +8,6 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from optiresp._support.addresses import redact
 from optiresp._support.fingerprint import fingerprint
 from optiresp._support.spreadsheet import write_csv
 from optiresp._support.storage import replacing
@@ -20,6 +19,7 @@ from optiresp.search.optimisers.grid import Grid
 from optiresp.search.outcome import evaluate
 from optiresp.search.result import signs_of
 from optiresp.search.revisions import at_revision, latest_revision
+from optiresp.study.record._ledger import Ledger
 from optiresp.study.record.changes import differences
 from optiresp.study.record.folder import (
     JOURNAL,
@@ -65,8 +65,6 @@ class SearchFolder:
         self._objective = objective
         with closing(Search(**arguments)) as search:
             self._coder, self._objectives = PointCoder(search.space), search.objectives
-        with warnings.catch_warnings(action="ignore"):  # as Optuna's import gives in a notebook
-            self._coder.distributions  # noqa: B018
         new = self._describe(search)
         if (run := journal.runs.get(_KEY)) and run.has_worked:
             new = self._carried_over(self._read(), new)
@@ -76,6 +74,9 @@ class SearchFolder:
             scratch.write_text(json.dumps(asdict(new), indent=1), encoding="utf-8")
         self.trials = journal.open_run(_KEY, new.arguments["direction"]).trials
         self.search = self._open(new.revision, new.stages)
+        self._ledger = Ledger(self.search, journal, _KEY, lambda _: self._astray())
+        with warnings.catch_warnings(action="ignore"):  # as Optuna's import gives in a notebook
+            self._ledger.coder.distributions  # noqa: B018
         if self.trials:
             say(f"{folder} holds {len(self.trials):,} of the {new.evaluations:,} trials.")
         if new.stages and not isinstance(self.search.optimiser, Grid):
@@ -87,10 +88,8 @@ class SearchFolder:
     def recall(self, batch: list[Trial]) -> list[Trial]:
         """Tell the search the stored outcomes, and return the trials that have none."""
         for trial in batch:
-            if (stored := self.trials.get(trial.number)) is not None:
-                if not self._coder.matches(trial.params, stored.point):
-                    raise self._astray()
-                self.search.tell(trial, stored.outcome)
+            if outcome := self._ledger.recall(trial):
+                self.search.tell(trial, outcome)
         return [trial for trial in batch if trial.number not in self.trials]
 
     def write_trials(self) -> None:
@@ -103,10 +102,7 @@ class SearchFolder:
                 self._say(f"trials.csv could not be written: {error}")
 
     def add(self, trial: Trial, outcome: Outcome) -> None:
-        if outcome.reason:
-            outcome = replace(outcome, reason=redact(outcome.reason)[:2000])
-        point = self._coder.point(trial.params)
-        self._journal.add_trial(_KEY, trial.number, point, outcome, self._coder)
+        self._ledger.add(trial, outcome)
 
     def _open(self, revision: int, stages: list[int]) -> Search:
         optimiser = at_revision(self._arguments["optimiser"], revision)

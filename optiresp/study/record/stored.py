@@ -3,8 +3,9 @@
 import ast
 import json
 import platform
+import re
 import sys
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from hashlib import blake2b
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
@@ -19,10 +20,11 @@ from optiresp.errors import InputError
 from optiresp.frozen import FROZEN_FILE
 from optiresp.study._traits import KindName
 from optiresp.study.method import Method
-from optiresp.study.record.folder import SEARCH
+from optiresp.study.record.folder import JOURNAL, SEARCH
+from optiresp.study.record.journal import Journal
 
-# Format 2 only adds to format 1, so each key that is absent has its default.
-FORMAT_VERSION = 2
+# Each format only adds to the last, so a key that is absent has its default.
+FORMAT_VERSION = 3
 _LIBRARIES = (
     *("numpy", "scipy", "scikit-learn", "imbalanced-learn", "optuna", "cmaes", "tensorflow"),
     *("keras", "librosa", "soundfile", "av", "soxr", "mlflow"),
@@ -47,10 +49,40 @@ class StoredStudy:
     # The names of the studies in sets/ and test-on/.
     sets: list[str] = field(default_factory=list)
     tested_on: list[str] = field(default_factory=list)
+    # Every problem that the study has listed. The journal knows each by its place here.
+    filed_problems: list[str] = field(default_factory=list)
+    begun_in: int = FORMAT_VERSION  # the format in which the folder was first written
+
+    def code_named_in(self, value: Any) -> dict[str, str]:
+        text = json.dumps(plain(value), ensure_ascii=False)
+        return {
+            name: digest
+            for name, digest in self.code.items()
+            if re.search(rf'["/\\]{re.escape(name)}:', text)
+        }
+
+    def problem_keys(self) -> list[str]:
+        """What decides each problem's values. A suite's files are known by their digest."""
+        return [
+            _digest_of([problem | {"folder": ""}, self.code_named_in(problem)])
+            for problem in self.problems
+        ]
+
+    def open_journal(self, folder: Path) -> Journal:
+        journal = Journal(folder / JOURNAL)
+        self.label(journal)
+        return journal
+
+    def label(self, journal: Journal) -> None:
+        """Let the journal go by today's names of the methods and places of the problems."""
+        places = {key: place for place, key in enumerate(self.filed_problems)}
+        folds = [places[key] for key in self.problem_keys()] if places else None
+        journal.relabel({each.name: each.filed_as or each.name for each in self.methods}, folds)
 
     def write(self, folder: Path) -> None:
         if self.data is not None:
             _write(folder / "data.json", json.dumps({"audit": self.data, "items": self.items}))
+        optional = ("sets", "tested_on", "filed_problems")
         resolved = {
             "kind": self.kind,
             "identity": self.identity,
@@ -59,7 +91,8 @@ class StoredStudy:
             "problems": self.problems,
             "methods": [_without_defaults(method) for method in self.methods],
             "retired": [_without_defaults(method) for method in self.retired],
-            **{key: getattr(self, key) for key in ("sets", "tested_on") if getattr(self, key)},
+            **{key: getattr(self, key) for key in optional if getattr(self, key)},
+            "begun_in": self.begun_in,
         }
         content = {
             "format_version": FORMAT_VERSION,
@@ -97,7 +130,9 @@ class StoredStudy:
             resolved, versions = content.pop("resolved"), content.pop("versions")
             for key in ("methods", "retired"):
                 resolved[key] = [Method(**method) for method in resolved[key]]
-            stored = cls(content, versions=versions, **resolved)
+            stored = cls(content, versions=versions, **{"begun_in": found} | resolved)
+            if found < 3:
+                stored._fill_in_format_3()
             if content.pop("data_digest") is not None:
                 about = json.loads((folder / "data.json").read_bytes())
                 stored.data, stored.items = about["audit"], about["items"]
@@ -117,10 +152,31 @@ class StoredStudy:
             ) from None
         return stored
 
+    def _fill_in_format_3(self) -> None:
+        self.filed_problems = self.problem_keys()
+        self.methods, self.retired = (
+            [
+                replace(each, seeded_by=each.name, code=self.code_named_in(asdict(each)))
+                for each in of
+            ]
+            for of in (self.methods, self.retired)
+        )
+
 
 def plain(value: Any) -> Any:
     """`value` as it will be once stored and read back."""
     return json.loads(json.dumps(value, default=str))
+
+
+def _portable(value: Any) -> Any:
+    """With each `/folder/file.py:name` as `file.py:name`, so that a project can be moved."""
+    return json.loads(
+        re.sub(r'"[^"]*[/\\]([^"/\\]+\.py:[\w.]+")', r'"\1', json.dumps(plain(value)))
+    )
+
+
+def _digest_of(value: Any) -> str:
+    return blake2b(json.dumps(_portable(value), sort_keys=True).encode(), digest_size=8).hexdigest()
 
 
 def library_versions() -> dict[str, str]:

@@ -18,7 +18,7 @@ class BenchmarkJob(Job):
     ) -> None:
         super().__init__(context, method, key)
         # By the problem's name, so that its numbers do not depend on which others are in the study.
-        seed = derive_seed(context.seed, "search", method.name, key.repeat, problem["name"])
+        seed = derive_seed(context.seed, "search", method.seeded_by, key.repeat, problem["name"])
         self.calls = [Call(solve_problem, (context.shared(method), problem, seed), self._land)]
 
     def next_call(self) -> Call | None:

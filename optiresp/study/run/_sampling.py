@@ -1,5 +1,6 @@
 """Times a sample of a study's work on its own workers."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 from typing import Any
@@ -7,14 +8,18 @@ from typing import Any
 import numpy as np
 
 from optiresp._support.registry import WithSources
+from optiresp.features import FeatureSet
 from optiresp.study.executors import Workers, restart_clock
 from optiresp.study.method import Method
 from optiresp.study.plan.extraction import extract, extract_recording
 from optiresp.study.plan.preparation import Prepared
 from optiresp.study.plan.searches import open_search
+from optiresp.study.progress import duration
 
 _SAMPLED_ITEMS = 24
 _SAMPLED_TRIALS = 3
+_TIMED_SETS = 16
+_USUAL_MEMBERS = 8
 SECONDS_A_SAMPLE = 20.0
 
 
@@ -27,15 +32,17 @@ class Estimate:
     at_least: bool = False  # a sample was stopped before its end
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
 
 
 def fits_a_run(method: Method) -> int:
     """The winner takes its trials' validation as it stands; only other settings need their own."""
-    inner = max(int(method.validation), 1)
+    inner = 2 if method.leave_one_out else max(int(method.validation), 1)
     if not method.model:
         return method.evaluations
+    members = min(method.evaluations, _USUAL_MEMBERS) if method.blend else method.ensemble
     validated = method.keep_defaults if method.optimiser else method.validates_winner
-    return (method.evaluations + validated) * inner + method.ensemble + method.keep_defaults
+    return (method.evaluations + validated) * inner + members + method.keep_defaults
 
 
 class Sampler:
@@ -81,11 +88,15 @@ def _stand_in_tables(
         for features in inputs.sets
         for sound in inputs.sounds
     }
-    for (_, sound), features in wanted.items():
-        clips = [item.clips[sound] for item in sample[:8] if sound in item.clips]
+
+    def seconds_of(features: FeatureSet, sound: str, clips_timed: int = 8) -> float:
+        clips = [item.clips[sound] for item in sample[:clips_timed] if sound in item.clips]
         calls = [(clip.path.read_bytes(), [(0, clip.start, clip.end)]) for clip in clips]
         seconds = workers.submit(_time_extraction, WithSources([features]), calls).result()
-        found.extraction += seconds * len(dataset.items)
+        return seconds * len(dataset.items)
+
+    found.extraction += sum(seconds_of(features, sound) for (_, sound), features in wanted.items())
+    _add_front_ends(prepared, seconds_of, {key for key, _ in wanted}, found)
     tables = {}
     for key, rows in extract(sample, all_inputs, workers, lambda *_: None).tables.items():
         if len(rows):
@@ -94,6 +105,28 @@ def _stand_in_tables(
                 table + rng.standard_normal(table.shape, np.float32) * rows.std(axis=0) / 2
             )
     return tables
+
+
+def _add_front_ends(
+    prepared: Prepared, seconds_of: Callable[..., float], counted: set[str], found: Estimate
+) -> None:
+    """What the searches may go on to extract. Those in `counted` are in the estimate already."""
+    from optiresp.study.plan._front_ends import distinct_sets, front_ends
+
+    methods = [method for method in prepared.plan.methods if method.searches_front_end]
+    if not methods:
+        return
+    sets = {key: each for method in methods for key, each in distinct_sets(method).items()}
+    ends = {repr(params) for method in methods for params in front_ends(method)}
+    sounds = dict.fromkeys(sound for method in methods for sound in method.sounds)
+    timed = np.random.default_rng(0).permutation(list(sets))[:_TIMED_SETS]
+    each = np.mean([sum(seconds_of(sets[key], sound, 4) for sound in sounds) for key in timed])
+    trials = sum(m.evaluations * (m.folds * prepared.file.study.repeats + 1) for m in methods)
+    found.extraction += float(each) * min(len(sets.keys() - counted), trials)
+    found.remarks.append(
+        f"Front ends: up to {len(ends):,}. Each is extracted once, when a trial first wants it; "
+        f"all of them would take about {duration(max(float(each) * len(sets), 1))} of one core."
+    )
 
 
 def _time_extraction(sets: list[Any], calls: list[tuple[bytes, Any]]) -> float:

@@ -6,7 +6,6 @@ from pathlib import Path
 
 from optiresp.errors import InputError
 from optiresp.search import Search
-from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.plan.searches import open_search
 from optiresp.study.record.journal import Journal, RunKey
@@ -18,31 +17,31 @@ from optiresp.study.run.tuning import cannot_resume
 
 def follow_budgets(old: StoredStudy, new: StoredStudy, journal: Journal, folder: Path) -> list[str]:
     """Give `new`'s methods their stages, and reopen their runs. Returns what to tell the user."""
-    budgets = {method.name: method.evaluations for method in [*old.retired, *old.methods]}
+    stored = {each.filed_as or each.name: each.evaluations for each in [*old.retired, *old.methods]}
+    budgets = {each.name: stored.get(each.filed_as or each.name, 0) for each in new.methods}
     worked = {key.method for key, run in journal.runs.items() if run.has_worked}
-    keeps_trials = TRAITS[new.kind].keeps_every_trial
     # Every method is settled before the journal is touched, so that a refusal alters nothing.
     changed = {
-        method.name: _with_stages(method, was, new, journal, folder)
+        method.name: _with_stages(method, budgets[method.name], new, journal, folder)
         for method in new.methods
-        if method.name in worked
-        and (was := budgets.get(method.name, method.evaluations)) != method.evaluations
+        if method.name in worked and budgets[method.name] not in (0, method.evaluations)
     }
     new.methods = [changed.get(method.name, method) for method in new.methods]
-    borrowers = {each.name for each in [*new.methods, *new.retired] if each.search_of in changed}
+    borrowers = {each.name for each in new.methods if each.search_of in changed}
+    # A borrower that is away cannot be reopened, so it must not be matched when it returns.
+    new.retired = [
+        replace(each, search_of=f"{each.search_of}, at another budget")
+        if each.search_of in changed
+        else each
+        for each in new.retired
+    ]
     for key, run in list(journal.runs.items()):
-        if key.method in changed and not (keeps_trials and run.has_worked):
-            journal.discard_run(key)
-        elif (key.method in changed or key.method in borrowers) and run.result is not None:
+        if (key.method in changed or key.method in borrowers) and run.result is not None:
             journal.reopen_run(key)
-    how = (
-        "Finished trials are kept."
-        if keeps_trials
-        else "A benchmark keeps only each run's improvements, so its runs are made again."
-    )
-    changes = (f"{budgets[name]:,} to {each.evaluations:,}" for name, each in changed.items())
+    how = "Finished trials are kept."
     if any(method.restarts for method in changed.values()):
         how += " An optimiser with a schedule begins a further stage, from what it has found."
+    changes = (f"{budgets[name]:,} to {each.evaluations:,}" for name, each in changed.items())
     return [f"The budget goes from {change}. {how}" for change in dict.fromkeys(changes)]
 
 
@@ -52,13 +51,11 @@ def _with_stages(
     runs = {k: run for k, run in journal.runs.items() if k.method == method.name and run.has_worked}
 
     def opened(key: RunKey, stages: list[int]) -> Search:
-        seed = search_seed(study.settings["seed"], key)
+        seed = search_seed(study.settings["seed"], key._replace(method=method.seeded_by))
         return open_search(replace(method, stages=stages), seed=seed)
 
     searches = [StoredSearch(partial(opened, k), run.trials) for k, run in runs.items()]
-    stages: list[int] | None = [] if method.evaluations > was else None
-    if TRAITS[study.kind].keeps_every_trial:
-        stages = stages_after(method.stages, was, method.evaluations, searches)
+    stages = stages_after(method.stages, was, method.evaluations, searches)
     if stages is not None:
         return replace(method, stages=stages, earlier_budgets=[*method.earlier_budgets, was])
     if method.evaluations > was:

@@ -3,98 +3,174 @@
 from abc import abstractmethod
 from concurrent.futures import Future
 from dataclasses import replace
+from functools import partial
+from math import isnan
+from typing import Any
 
 import numpy as np
 
-from optiresp.study.fitting.members import choose_members
+from optiresp.search import Trial
+from optiresp.study.fitting._winner import Winner, blended, by_the_evidence
 from optiresp.study.fitting.scoring import (
     Params,
     Tested,
     Training,
     refit_and_test,
     score_and_keep,
+    setting,
 )
+from optiresp.study.method import Method
+from optiresp.study.plan._front_ends import inputs_of, is_of_front_end
 from optiresp.study.plan.protocol import Fold
 from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.journal import RunKey
 from optiresp.study.record.stored import plain
+from optiresp.study.run._tables import Tables
 from optiresp.study.run.jobs import Context, Job, result_of
 from optiresp.study.run.tuning import Call
 
 
 class _WinnerJob(Job):
-    """Finds the settings of the winner's members. It is given no test row."""
+    """Finds the winner. It is given no test row. `tables` serves trials of other front ends."""
 
     def __init__(
-        self, context: Context, key: RunKey, table: np.ndarray, training: Training
+        self,
+        context: Context,
+        key: RunKey,
+        table: np.ndarray,
+        training: Training,
+        tables: Tables | None = None,
     ) -> None:
         super().__init__(context, training.method, key)
         self.table, self.training = context.shared(table), training
+        self.tables = tables if self.method.searches_front_end else None
         self.tuning = None
         if self.method.optimiser:
             self.tuning = self._tuning(score_and_keep, self.table, context.shared(training))
+            if self.tables:
+                self.tuning.scorer_of = partial(self.tables.scorer, training)
         self.result: FinishedRun | None = None
-        self._members: list[Params] | None = None  # from when they are settled until they are used
+        self._winner: Winner | None = None  # from when it is settled until it is used
 
     def next_call(self) -> Call | None:
         if self.result is None and not self.waits_for_another and (call := self._search()):
             return call
-        members, self._members = self._members, None
-        return None if members is None else self._use(members)
+        winner, self._winner = self._winner, None
+        if winner is None:
+            return None
+        assert self.result is not None
+        self.result = replace(self.result, members=winner.members, weights=winner.weights)
+        if self.tuning and self.method.keep_defaults:
+            self.result.details["untuned_share"] = winner.share_of({})
+        if self.tuning and (
+            self.method.blend or self.method.ensemble > 1 or _has_stages(self.method)
+        ):
+            self.result.details["members"] = _described(winner, self.tuning.trials)
+        return self._use(winner)
 
     @abstractmethod
-    def _use(self, members: list[Params]) -> Call | None:
+    def _use(self, winner: Winner) -> Call | None:
         """The last step, which finishes the run."""
 
+    def _inputs(self, members: list[Params]) -> tuple[Any, Training]:
+        """The table and the training with which a worker can fit these members."""
+        if self.tables is None:
+            return self.table, self.training
+        return self.tables.for_members(self.training, members)[1:]
+
     def _search(self) -> Call | None:
-        if self.tuning:
-            call = self.tuning.next_call()
-            if not self.tuning.done:
-                return call
-            winners = self._winners(self.tuning)
-            self.context.release(self.training)
-            self.training = replace(self.training, known=self.tuning.kept)
-            self.result = self._search_result(self.tuning, winners[0])
-            members = [trial.params for trial in winners]
-            if self.method.keep_defaults or self.method.diverse:
-                return Call(choose_members, (self.table, self.training, members), self._settle)
-            self._members = members
-        elif (searched := self._searched) is not None:
+        method = self.method
+        if not self.tuning:
+            searched = self._searched or FinishedRun()
             self.result = FinishedRun(searched.best_value, searched.best_number, searched.params)
-            self._members = [searched.params or {}]
-        else:
-            self.result, self._members = FinishedRun(), [{}]
+            self._winner = Winner.of([searched.params or {}])
+            return None
+        call = self.tuning.next_call()
+        if not self.tuning.done:
+            return call
+        best = self._winners(self.tuning)
+        self.context.release(self.training)
+        self.training = replace(self.training, known=self.tuning.kept)
+        self.result = self._search_result(self.tuning, best[0])
+        trials = [trial.params for trial in best]
+        if method.blend:
+            default = self.tuning.trials[: method.trusted or len(method.start)]
+            arguments = (self.training, trials, [trial.params for trial in default])
+            return Call(blended, arguments, self._settle)
+        if method.keep_defaults or method.diverse:
+            return Call(by_the_evidence, (*self._inputs([*trials, {}]), trials), self._settle)
+        self._winner = Winner.of(trials)
         return None
 
-    def _settle(self, future: Future[list[Params]]) -> None:
-        assert self.result is not None
-        self._members = members = result_of(future, self.key)
-        if self.method.keep_defaults:
-            self.result.details["untuned_share"] = members.count({}) / len(members)
+    def _settle(self, future: Future[Winner]) -> None:
+        self._winner = result_of(future, self.key)
+
+
+def _described(winner: Winner, trials: list[Trial]) -> list[dict[str, Any]]:
+    numbers = {setting(trial.params): trial.number for trial in reversed(trials)}
+    return [
+        {"trial": numbers.get(setting(params)), "weight": weight, "params": params}
+        for params, weight in zip(winner.members, winner.weights, strict=True)
+    ]
+
+
+def _has_stages(method: Method) -> bool:
+    return bool(method.optimiser and (method.blend or method.choices or method.searches_front_end))
+
+
+def _stages(method: Method, best: Params) -> dict[str, Params]:
+    """From the untuned pipeline to the best trial, taking on one kind of variable at a time."""
+    of_front_end = [name for name in method.space if is_of_front_end(name, method)]
+    kinds = {
+        "audio": [name for name in of_front_end if name.startswith("audio.")],
+        "features": of_front_end,
+        "model": list(method.space),
+    }
+    stages: dict[str, Params] = {"untuned": {}}
+    so_far = 0
+    for stage, names in kinds.items():
+        if len(names) > so_far:
+            stages[stage], so_far = {key: best[key] for key in best if key in names}, len(names)
+    return stages
 
 
 class ExportJob(_WinnerJob):
     """The same search as on a fold, on all the data. Nothing is left to test on."""
 
-    def _use(self, members: list[Params]) -> None:
+    def _use(self, winner: Winner) -> None:
         assert self.result is not None
-        self._finish(replace(self.result, members=members))
+        self._finish(self.result)
 
 
 class ClassifierJob(_WinnerJob):
-    def __init__(self, context: Context, key: RunKey, fold: Fold, columns: list[str]) -> None:
-        super().__init__(context, key, fold.table, fold.training)
+    def __init__(
+        self,
+        context: Context,
+        key: RunKey,
+        fold: Fold,
+        columns: list[str],
+        tables: Tables | None = None,
+    ) -> None:
+        super().__init__(context, key, fold.table, fold.training, tables)
         self.fold, self.columns = fold, columns
 
-    def _use(self, members: list[Params]) -> Call | None:
+    def _use(self, winner: Winner) -> Call | None:
         assert self.result is not None
-        self.result = replace(self.result, members=members)
-        if (former := self.run.former) is not None and plain(former.members) == plain(members):
-            # More trials found no other winner, so its fit and its test stand.
-            details = former.details | self.result.details
-            self._finish(FinishedRun(**{**former, **self.result, "details": details}))
-            return None
-        arguments = (self.table, self.training, members, self.fold.test)
+        former, method = self.run.former, self.method
+        if former and former.members:
+            was = Winner.of(former.members, former.weights)
+            if was.members == plain(winner.members) and np.allclose(was.weights, winner.weights):
+                # More trials found no other winner, so its fit and its test stand.
+                details = former.details | self.result.details
+                self._finish(FinishedRun(**{**former, **self.result, "details": details}))
+                return None
+        if self.tables:
+            heard = [inputs_of(method, params) for params in winner.members]
+            if any((each.columns or each.bands) != self.columns for each in heard):
+                self.columns = []  # No one list of weights describes them all.
+        stages = _stages(method, self.result.params or {}) if _has_stages(method) else {}
+        inputs = self._inputs([*winner.members, *stages.values()])
+        arguments = (*inputs, winner.members, self.fold.test, winner.weights, stages)
         return Call(refit_and_test, arguments, self._land)
 
     def _land(self, future: Future[Tested]) -> None:
@@ -105,6 +181,8 @@ class ClassifierJob(_WinnerJob):
         if tested.weights and self.columns:
             names = self.columns if training.kept is None else np.array(self.columns)[training.kept]
             details["weights"] = {str(names[at]): weight for at, weight in tested.weights.items()}
+        if tested.stages:
+            details["stages"] = {k: None if isnan(v) else v for k, v in tested.stages.items()}
         if tested.notices:
             details["notices"] = tested.notices
         for notice in tested.notices:

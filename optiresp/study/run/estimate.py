@@ -2,6 +2,9 @@
 
 import json
 from dataclasses import replace
+from math import prod
+
+import numpy as np
 
 from optiresp._support.registry import WithSources
 from optiresp.study._traits import TRAITS
@@ -21,7 +24,9 @@ def estimate(prepared: Prepared, workers: Workers) -> Estimate:
     for method in prepared.plan.methods:
         # Methods that differ only in their columns or their splits cost about the same.
         costly = method.model or method.objective or method.optimiser
-        key = json.dumps([costly, method.features, method.validation, bool(method.optimiser)])
+        key = json.dumps(
+            [costly, method.choices, method.features, method.validation, bool(method.optimiser)]
+        )
         if key not in costs:
             try:
                 costs[key] = _seconds_a_fit(sampler, method)
@@ -44,6 +49,7 @@ def _seconds_a_fit(sampler: Sampler, method: Method) -> float:
         return sampler.timed(*call, warm=True)[0] / short.evaluations
     if dataset is None:
         return sampler.seconds_a_trial(method, call_objective, WithSources(method), warm=False)
+    from optiresp.study.plan._front_ends import front_ends, inputs_of, place_of, side_by_side
     from optiresp.study.plan.protocol import Protocol
     from optiresp.study.run.growth import seconds_a_fit
 
@@ -51,5 +57,14 @@ def _seconds_a_fit(sampler: Sampler, method: Method) -> float:
     if inputs.key not in sampler.tables:
         sampler.found.faults.append(f"{method.name}: none of the sampled items gives features")
         return 0.0
-    fold = Protocol(dataset, 0).fold(method, inputs, sampler.tables[inputs.key], 0, 0)
+    table = sampler.tables[inputs.key]
+    if method.searches_front_end:
+        # Trials are timed on the widest front end, with noise in place of its values.
+        widest = max(
+            (inputs_of(method, params) for params in front_ends(method)),
+            key=lambda each: sum(prod(features.shape) for features in each.sets),
+        )
+        shape = place_of(widest, side_by_side([widest]), ()).positions.shape
+        table = np.random.default_rng(0).standard_normal((len(table), *shape), np.float32)
+    fold = Protocol(dataset, 0).fold(replace(method, leave_one_out=False), inputs, table, 0, 0)
     return seconds_a_fit(sampler, fold)

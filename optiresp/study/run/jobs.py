@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import Any
 
+from optiresp._support.blame import where_in_own_code
 from optiresp._support.registry import WithSources
 from optiresp._support.seeds import derive_seed
 from optiresp.errors import OptirespError
@@ -50,6 +51,7 @@ def steps_of(method: Method) -> int:
 
 
 def search_seed(seed: int, key: RunKey) -> int:
+    """Give the key its method's `seeded_by`. That is empty, so rivals draw the same numbers."""
     return derive_seed(seed, "search", *key)
 
 
@@ -57,7 +59,7 @@ class Job(ABC):
     def __init__(self, context: Context, method: Method, key: RunKey) -> None:
         self.context, self.method, self.key = context, method, key
         self.run = context.journal.open_run(key, method.directions)
-        self.search_seed = search_seed(context.seed, key)
+        self.search_seed = search_seed(context.seed, key._replace(method=method.seeded_by))
         self._tunings: list[Tuning] = []
 
     @property
@@ -94,7 +96,8 @@ class Job(ABC):
         return tuning
 
     def _winners(self, tuning: Tuning) -> list[Trial]:
-        if not (winners := tuning.best(self.method.ensemble)):
+        blend = self.method.blend
+        if not (winners := tuning.best(len(tuning.trials) if blend else self.method.ensemble)):
             statuses = sorted({trial.outcome.status for trial in self.run.trials.values()})
             raise RunFailed(
                 f"{self.key} has no complete trial: all were {' or '.join(statuses)}. "
@@ -134,4 +137,9 @@ def result_of(future: Future[Any], key: RunKey | str) -> Any:
     except Exception as error:
         if isinstance(error, OptirespError) and not isinstance(error, WorkerDied):
             raise
-        raise RunFailed(f"{key} failed: {type(error).__name__}: {error}") from error
+        raise _failure_of(key, error) from error
+
+
+def _failure_of(key: RunKey | str, error: Exception) -> RunFailed:
+    place = getattr(error, "own_line", "") or where_in_own_code(error)
+    return RunFailed(f"{key} failed{f' in {place}' * bool(place)}: {type(error).__name__}: {error}")

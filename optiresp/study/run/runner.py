@@ -7,10 +7,11 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any
 
+from optiresp._support.blame import where_in_own_code
 from optiresp.errors import OptirespError
 from optiresp.study.executors import LocalWorkers, Workers
 from optiresp.study.record.journal import RunKey
-from optiresp.study.run.jobs import Job, RunFailed
+from optiresp.study.run.jobs import Job, RunFailed, _failure_of
 from optiresp.study.run.tuning import Call
 
 _LEAST_OPEN_JOBS = 8
@@ -103,6 +104,11 @@ class Runner:
             return None
         except OptirespError as error:
             raise type(error)(f"{job.key}: {error}") from None
+        except Exception as error:
+            if not where_in_own_code(error):
+                raise
+            self.failures[job.method.name] = _failure_of(job.key, error)
+            return None
 
     def _active(self) -> int:
         return sum(not job.waits_for_another for job in self.turns)

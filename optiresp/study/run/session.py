@@ -20,12 +20,14 @@ from optiresp.study.run.jobs import Context, Job, ObjectiveJob, RunFailed, steps
 from optiresp.study.run.runner import Runner
 
 if TYPE_CHECKING:
+    from optiresp.study.fitting._winner import Winner
     from optiresp.study.fitting.scoring import Training
     from optiresp.study.plan.protocol import Protocol
+    from optiresp.study.run._tables import Tables
 
 
 class Session:
-    """Needs the folder's lock. Refuses a study that would alter the work already there."""
+    """Needs the folder's lock. Refuses a study that is not the one already there."""
 
     def __init__(
         self, prepared: Prepared, folder: Path, workers: Workers, progress: Progress
@@ -36,15 +38,16 @@ class Session:
         if old is None:
             self.stored.write(folder)
         self.journal = Journal(folder / JOURNAL, writing=True)
-        if old is not None:
-            try:
-                carry_over(old, self.stored, self.journal, folder)
-                for line in follow_budgets(old, self.stored, self.journal, folder):
+        try:
+            remarks = carry_over(old, self.stored, self.journal, folder) if old else []
+            self.stored.label(self.journal)
+            if old is not None:
+                for line in [*remarks, *follow_budgets(old, self.stored, self.journal, folder)]:
                     progress.say(line)
                 self.stored.write(folder)
-            except BaseException:
-                self.journal.close()
-                raise
+        except BaseException:
+            self.journal.close()
+            raise
         self.methods = {method.name: method for method in self.stored.methods}
         self.context = Context(prepared.file.study.seed, self.journal, workers, progress)
 
@@ -87,14 +90,19 @@ class Session:
 
     def choose_on_all_rows(self, method: Method) -> tuple["Training", list[dict[str, Any]]]:
         """The export's rows and members: those of one more search, journalled as any other is."""
+        training, winner = self._winner_on_all_rows(method)
+        return training, winner.members
+
+    def _winner_on_all_rows(self, method: Method) -> tuple["Training", "Winner"]:
+        from optiresp.study.fitting._winner import Winner
         from optiresp.study.run.classifier_job import ExportJob
 
         context, inputs = self.context, self.prepared.plan.inputs[method.name]
         training = self.protocol.whole(method, inputs)
         if not method.optimiser:
-            return training, [{}]
+            return training, Winner.of([{}])
         key = RunKey(method.name, 0, ALL_ROWS)
-        job = ExportJob(context, key, self.prepared.tables[inputs.key], training)
+        job = ExportJob(context, key, self.prepared.tables[inputs.key], training, self.tables)
         if not job.finished:
             stage = f"Tuning {method.name} on all the data"
             context.progress.begin(stage, steps_of(method), len(job.run.trials))
@@ -103,7 +111,13 @@ class Session:
             if failures:
                 raise failures[0]
         assert job.run.result is not None
-        return job.training, job.run.result["members"]
+        return job.training, Winner.of(job.run.result["members"], job.run.result.weights)
+
+    @cached_property
+    def tables(self) -> "Tables":
+        from optiresp.study.run._tables import Tables
+
+        return Tables(self.prepared, self.context)
 
     @cached_property
     def protocol(self) -> "Protocol":
@@ -124,4 +138,4 @@ class Session:
         inputs = plan.inputs[method.name]
         table = self.prepared.tables[inputs.key]
         fold = self.protocol.fold(method, inputs, table, key.repeat, key.fold)
-        return ClassifierJob(self.context, key, fold, inputs.columns or inputs.bands)
+        return ClassifierJob(self.context, key, fold, inputs.columns or inputs.bands, self.tables)

@@ -10,7 +10,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from optiresp._support.addresses import redact
 from optiresp.errors import InputError
 from optiresp.search.outcome import Outcome
 from optiresp.search.result import Trial
@@ -18,7 +17,8 @@ from optiresp.study.executors import CallTimedOut, WorkerDied
 from optiresp.study.method import Method
 from optiresp.study.plan.searches import open_search
 from optiresp.study.progress import Progress
-from optiresp.study.record.journal import Journal, PointCoder, RunKey
+from optiresp.study.record._ledger import Ledger
+from optiresp.study.record.journal import Journal, RunKey
 
 _FULL_DISK = tuple(f"OSError: [Errno {number}]" for number in (errno.ENOSPC, errno.EDQUOT))
 
@@ -47,9 +47,14 @@ class Tuning:
     ) -> None:
         self.key, self.method, self.journal, self.progress = key, method, journal, progress
         self.scorer = scorer
+        # Replaced where trials differ in the table that they are scored on.
+        self.scorer_of: Callable[[dict[str, Any]], tuple[Any, ...]] = lambda _: self.scorer
         self.search = open_search(method, seed=seed)
-        self.coder = PointCoder(self.search.space)
         self.stored = journal.open_run(key, method.directions).trials
+        self._ledger = Ledger(
+            self.search, journal, key, lambda number: cannot_resume(key, f"another trial {number}")
+        )
+        self.coder = self._ledger.coder
         self.trials: list[Trial] = []
         self.seconds = sum(trial.outcome.seconds for trial in self.stored.values())
         self._last_stored = max(self.stored, default=0)
@@ -77,7 +82,7 @@ class Tuning:
             # Told at once, so that a search in which nothing works stops within its first batch.
             while self._untold:
                 self.search.tell(*self._untold.popleft())
-            if len(self.kept) > 2 * self.method.ensemble:
+            if len(self.kept) > 2 * self.method.ensemble and not self.method.blend:
                 wanted = set(map(_setting, self.best(self.method.ensemble)))
                 self.kept = {key: self.kept[key] for key in wanted & self.kept.keys()}
             if self._ready and not self._out_of_time:
@@ -87,10 +92,9 @@ class Tuning:
             self._take(batch)
         trial = self._ready.popleft()
         self._running += 1
-        arguments = (*self.scorer[1:], trial.params, trial.judge)
-        return Call(
-            self.scorer[0], arguments, partial(self._land, trial), self.method.trial_timeout
-        )
+        scorer = self.scorer_of(trial.params)
+        arguments = (*scorer[1:], trial.params, trial.judge)
+        return Call(scorer[0], arguments, partial(self._land, trial), self.method.trial_timeout)
 
     def best(self, count: int) -> list[Trial]:
         """The best trials with distinct settings, by the first objective; ties go to the first.
@@ -106,9 +110,11 @@ class Tuning:
         ]
         distinct: dict[str, Trial] = {}
         stretches: set[int] = set()
+        # `patience` or `time_limit` may have ended it early.
+        made = len(self.stored) if self.done else self.method.evaluations
         for _, number, trial in sorted(complete):
             # Early trials differ most, so early stretches are short.
-            stretch = int(count * (number / self.method.evaluations) ** (2 / 3))
+            stretch = int(count * (number / made) ** (2 / 3))
             if _setting(trial) in distinct or (self.method.diverse and stretch in stretches):
                 continue
             distinct[_setting(trial)] = trial
@@ -121,14 +127,14 @@ class Tuning:
         self.trials += batch
         fresh = []
         for trial in batch:
-            if (stored := self.stored.get(trial.number)) is None:
+            if (outcome := self._ledger.recall(trial)) is None:
                 fresh.append(trial)
                 continue
-            if not self.coder.matches(trial.params, stored.point):
-                raise cannot_resume(self.key, f"another trial {trial.number}")
-            self._untold.append((trial, stored.outcome))
+            self._untold.append((trial, outcome))
             if self.method.model:
-                self._scored.setdefault(_setting(trial), stored.outcome)
+                self._scored.setdefault(_setting(trial), outcome)
+            if (validated := self._ledger.validated(trial)) is not None:
+                self.kept[_setting(trial)] = validated
         for trial in fresh:
             if trial.outcome is not None:
                 self._settle(trial, trial.outcome)
@@ -155,9 +161,7 @@ class Tuning:
         if outcome.reason.startswith(_FULL_DISK):
             # The machine's fault and not the trial's, which must be tried again.
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        if outcome.reason:
-            outcome = replace(outcome, reason=redact(outcome.reason)[:2000])
-        self._settle(trial, outcome)
+        self._settle(trial, outcome, more[0] if more and self.method.blend else None)
         if self.method.model:
             self._scored[_setting(trial)] = outcome
             for twin in self._twins.pop(_setting(trial)):
@@ -167,10 +171,8 @@ class Tuning:
         for notice in notices:
             self.progress.notice(notice)
 
-    def _settle(self, trial: Trial, outcome: Outcome) -> None:
-        point = self.coder.point(trial.params)
-        self.journal.add_trial(self.key, trial.number, point, outcome, self.coder)
-        self._untold.append((trial, outcome))
+    def _settle(self, trial: Trial, outcome: Outcome, validated: Any = None) -> None:
+        self._untold.append((trial, self._ledger.add(trial, outcome, validated)))
         self.seconds += outcome.seconds
         self.progress.advance()
 

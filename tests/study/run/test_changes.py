@@ -1,4 +1,4 @@
-"""A changed study keeps what still holds, and is refused if it would alter finished trials."""
+"""A changed study keeps what still holds, and is refused if nothing would."""
 
 import shutil
 
