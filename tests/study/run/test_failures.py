@@ -57,4 +57,4 @@ def test_repeats_differ_and_launches_match(new_project):
     first.run()
     second.run(workers=2)
     assert first.record == second.record
-    assert first.trials.query("number == 0").rate.nunique() == 2 * 3
+    assert first.trials.query("number == 0").rate.nunique() == 3  # rivals share theirs

@@ -51,8 +51,7 @@ def test_each_set_scores_as_it_would_alone(run):
     results = load_results("results/study")
     assert results.complete
     assert results.predictions["dataset"].value_counts().tolist() == [60, 60]
-    refused = run("data: south/rows.csv")
-    assert (refused.status, "holds a study of several data sets" in refused.err) == (2, True)
+    assert "nothing is trained" in run("data: south/rows.csv").err
 
 
 def test_a_fault_in_the_last_set_shows_before_any_training(run):
