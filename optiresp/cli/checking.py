@@ -1,5 +1,6 @@
 """`optiresp check`: everything that a run would refuse, and what it would cost."""
 
+from optiresp.cli._networks import check_networks
 from optiresp.errors import OptirespError
 from optiresp.study.executors import open_workers
 from optiresp.study.file.loading import load_study
@@ -18,12 +19,14 @@ def check_study(
         for prepared in parts:
             if prepared.dataset is not None:
                 print(prepared.described(), end="\n\n")
-            for notice in prepared.plan.notices:
+            for notice in [*prepared.plan.notices, *check_networks(prepared, pool)]:
                 progress.notice(notice)
         methods = [method for prepared in parts for method in prepared.plan.methods]
         names = list(dict.fromkeys(method.name for method in methods))
         runs = file.study.repeats * sum(method.folds for method in methods)
-        trials = file.study.repeats * sum(method.folds * method.evaluations for method in methods)
+        trials = file.study.repeats * sum(
+            part.plan.evaluations(m) for part in parts for m in part.plan.methods
+        )
         print(f"{file.document.name} is valid.")
         print(f"Methods ({len(names)}): {', '.join(names[:12])}{', ...' if names[12:] else ''}")
         print(f"Runs: {runs:,}. Evaluations: {trials:,}.", flush=True)

@@ -19,5 +19,5 @@ class Traits(NamedTuple):
 TRAITS: dict[KindName, Traits] = {
     "classifier": Traits("data", ("accuracy", "auc"), has_data=True, unit="fold"),
     "objective": Traits("objective", ("best_value",)),
-    "benchmark": Traits("problems", ("mean_rank", "median_error"), keeps_every_trial=False),
+    "benchmark": Traits("problems", ("mean_rank", "aocc"), keeps_every_trial=False),
 }

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from optiresp._support.budgets import evaluations_at
+
 # The leaky protocols, by the name that turns each on, with the words that label its numbers.
 SHORTCUTS = {
     "select-on-test": "settings chosen by the test rows",
@@ -81,6 +83,11 @@ class Method:
     code: dict[str, str] = field(default_factory=dict)  # a digest of each user's file that it names
     filed_as: str = ""  # its name in the journal, if that is not `name`
     seeded_by: str = ""  # the name in its searches' seeds, if it was begun in format 1 or 2
+    by_dimension: str = ""  # a benchmark's rule for `evaluations`, such as 10000 * dimension
+
+    def evaluations_on(self, problem: dict[str, Any]) -> int:
+        rule = self.by_dimension
+        return evaluations_at(rule, problem["dimension"]) if rule else self.evaluations
 
     @property
     def restarts(self) -> bool:

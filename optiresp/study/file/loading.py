@@ -145,7 +145,7 @@ def _apply_quick(document: Document, later: dict[str, Any]) -> str:
             del limits["folds"]
         given = {key: content.get(key, Study.model_fields[key].default) for key in limits}
         changes = {
-            key: min(limit, given[key]) if isinstance(given[key], int) else given[key]
+            key: min(limit, given[key]) if isinstance(given[key], int) else limit
             for key, limit in limits.items()
         }
     for key, value in list(changes.items()):

@@ -3,8 +3,18 @@
 from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+    WrapValidator,
+    model_validator,
+)
 
+from optiresp._support.budgets import read_budget, written
 from optiresp.errors import suggest
 from optiresp.study.file.views import FigureSpec, TableSpec
 from optiresp.study.method import SHORTCUTS
@@ -174,8 +184,14 @@ class MethodSettings(Strict):
         Literal["none", "careful", "autotune"], _one_of("none", "careful", "autotune", false="none")
     ] = "none"
     """`careful` sets the keys of the search and its winner; `autotune`, the space too."""
-    evaluations: Annotated[Whole, Field(ge=1, le=MAX_EVALUATIONS)] = 100
-    """The exact budget of each search."""
+    evaluations: Annotated[
+        Whole,
+        Field(ge=1, le=MAX_EVALUATIONS),
+        WrapValidator(read_budget),
+        PlainSerializer(written),
+        WithJsonSchema({"type": ["integer", "string", "object"], "minimum": 1}),
+    ] = 100
+    """The exact budget of each search. With `problems`, it may be such as 10000 * dimension."""
     population: Annotated[Whole, Field(ge=1, le=10_000)] = 10
     """The number of agents of a population optimiser."""
     start: Annotated[list[dict[str, Any]], Listed] = []

@@ -25,27 +25,19 @@ def call_at_point(task: tuple[Any, Any, int], point: dict[str, float], judge: An
 
 def solve_problem(method: Method, problem: dict[str, Any], seed: int) -> dict[str, Any]:
     """A whole search. A test function costs less than a message, so trials stay in the worker."""
-    from optiresp.search.problems import solve
+    from optiresp.search.problems.solving import _record
     from optiresp.search.revisions import at_revision
 
     started = perf_counter()
     try:
-        trace = solve(
+        run = _record(
             problem,
             at_revision(method.optimiser, method.revision),
-            evaluations=method.evaluations,
+            evaluations=method.evaluations_on(problem),
             population=method.population,
             seed=seed,
         )
     except Exception as error:
         vars(error)["own_line"] = where_in_own_code(error)  # A traceback does not leave a worker.
         raise
-    numbers, errors = list(map(int, trace.numbers)), list(map(float, trace.errors))
-    return {
-        "best_value": errors[-1],
-        "best_number": numbers[-1],
-        "evaluations": int(trace.evaluations),
-        "search_seconds": perf_counter() - started,
-        "numbers": numbers,
-        "errors": errors,
-    }
+    return run | {"search_seconds": perf_counter() - started}

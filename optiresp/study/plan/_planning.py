@@ -18,6 +18,10 @@ class Plan:
     problems: list[dict[str, Any]] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
 
+    def evaluations(self, method: Method) -> int:
+        """Over all the folds or problems of one repeat."""
+        return sum(map(method.evaluations_on, self.problems)) or method.folds * method.evaluations
+
 
 class Planning:
     def __init__(self, file: StudyFile, dataset: Dataset | None) -> None:

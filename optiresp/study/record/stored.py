@@ -29,7 +29,7 @@ _LIBRARIES = (
     *("numpy", "scipy", "scikit-learn", "imbalanced-learn", "optuna", "cmaes", "tensorflow"),
     *("keras", "librosa", "soundfile", "av", "soxr", "mlflow"),
 )
-_IF_USED = ("mealpy", "niapy", "ioh")
+_IF_USED = ("mealpy", "niapy", "minionpy")
 
 
 @dataclass

@@ -14,7 +14,8 @@ from optiresp.study.method import Method
 from optiresp.study.plan.preparation import Prepared
 from optiresp.study.run._sampling import SECONDS_A_SAMPLE, Estimate, Sampler, fits_a_run
 
-_SAMPLED_EVALUATIONS = 60
+_SAMPLED_EVALUATIONS = (60, 10_000)
+_BRIEF = 0.03  # seconds: so short a run is mostly its start, and a longer one is timed
 
 
 def estimate(prepared: Prepared, workers: Workers) -> Estimate:
@@ -33,6 +34,8 @@ def estimate(prepared: Prepared, workers: Workers) -> Estimate:
             except (CallTimedOut, WorkerDied):
                 costs[key], found.at_least = SECONDS_A_SAMPLE, True
         a_run = costs[key] * fits_a_run(method)
+        if prepared.plan.problems:
+            a_run = costs[key] * prepared.plan.evaluations(method) / method.folds
         found.evaluation += a_run * method.folds * study.repeats
         if kind.has_data and study.export and not (method.leaks or method.search_of):
             export = max(export, a_run)  # Which method will win is not known.
@@ -44,9 +47,13 @@ def _seconds_a_fit(sampler: Sampler, method: Method) -> float:
     """The time of one evaluation, from a few that are really made."""
     dataset, plan = sampler.prepared.dataset, sampler.prepared.plan
     if plan.kind == "benchmark":
-        short = replace(method, evaluations=min(method.evaluations, _SAMPLED_EVALUATIONS))
-        call = (solve_problem, WithSources(short), plan.problems[0], 0)
-        return sampler.timed(*call, warm=True)[0] / short.evaluations
+        for most in _SAMPLED_EVALUATIONS:
+            count = min(method.evaluations_on(plan.problems[0]), most)
+            short = WithSources(replace(method, evaluations=count, by_dimension=""))
+            seconds = sampler.timed(solve_problem, short, plan.problems[0], 0, warm=True)[0]
+            if seconds > _BRIEF:
+                break
+        return seconds / count
     if dataset is None:
         return sampler.seconds_a_trial(method, call_objective, WithSources(method), warm=False)
     from optiresp.study.plan._front_ends import front_ends, inputs_of, place_of, side_by_side
