@@ -94,8 +94,7 @@ def stage_scores(evidence: Evidence, method: Method) -> dict[str, np.ndarray]:
     if not stages or not all(stages):
         return {}
     scores = {name: np.array([each[name] for each in stages], dtype=float) for name in stages[0]}
-    folds = evidence.entries[method.name].scores
-    return scores | {"winner": folds["auc"].to_numpy(dtype=float)}
+    return scores | {"winner": evidence.entries[method.name].values["auc"]}
 
 
 def stage_name(stage: str, method: Method) -> str:
@@ -113,7 +112,8 @@ def stages_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
             before = scores
     untuned = {" on ".join(filter(None, pipeline_of(m, {})[:0:-1])) for m in methods if m.optimiser}
     notes = [
-        f"Mean ± standard deviation over the folds. The first stage is untuned ({listed(sorted(untuned))}). "
+        f"Mean ± standard deviation over the folds. The first stage is untuned "
+        f"({listed(sorted(untuned))}). "
         "Each later one also takes that part of the fold's best trial, and the last is the winner.",
         "Every choice was made on validation rows. A gain depends on the stages before it, and "
         "is not tested.",

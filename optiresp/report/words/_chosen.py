@@ -66,7 +66,7 @@ def _mean(values: np.ndarray) -> float:
 
 
 def how_it_searched(method: Method) -> str:
-    """A clause for the methods section; empty for a method that searches only its model's settings."""
+    """A clause for the methods section; empty if there is nothing of the kind to say."""
     own = Audio.of(method.audio).words()
     parts = [name for name in method.space if name.startswith(("audio.", "features."))]
     parts += [f"the {key} ({', '.join(values)})" for key, values in method.choices.items()]
