@@ -20,7 +20,8 @@ class Dataset:
     """Audited items. `table` holds ready features, a row an item, when there is no audio.
 
     `unread` gives the reason for each of the "columns" and "worksheets" that is not used, and
-    `set_aside` the number of items that each of the options `part` and `limit` passed over.
+    `set_aside` the number of items that each of the options `part`, `limit` and `sounds`
+    passed over.
     `found` counts the files, items and subjects before any was left out, and `owners` gives the
     subject of each of those items. `sheets` says what each sheet and its columns were taken for,
     `merged` which class each renamed label went to, and `reading` the options that were used.

@@ -133,18 +133,19 @@ def _account(sheets: Iterable[Mapping[str, Any]]) -> Iterable[str]:
     for sheet in sheets:
         alike.setdefault(repr((sheet["use"], sheet["columns"])), []).append(sheet)
     for same in alike.values():
-        yield f"{_first([sheet['name'] for sheet in same], 12)}: {same[0]['use']}"
+        title = f"{_first([sheet['name'] for sheet in same], 12)}: {same[0]['use']}"
+        yield from wrap(title, 86, break_long_words=False, break_on_hyphens=False)
         uses = [
             f"{use}: {_first(names, 4 if use == 'features' else 30)}"
             for use, names in same[0]["columns"].items()
         ]
-        brief = [use for use in uses if len(use) < 40]
+        brief = [use for use in uses if len(use) < 30]
         for line in ["; ".join(brief), *(use for use in uses if use not in brief)]:
             yield from wrap(line, 86, initial_indent="  ", subsequent_indent="    ")
 
 
 def _first(names: list[str], most: int) -> str:
-    return ", ".join(name[:60] for name in names[:most]) + f" and {len(names) - most:,} more" * (
+    return ", ".join(name[:80] for name in names[:most]) + f" and {len(names) - most:,} more" * (
         len(names) > most
     )
 

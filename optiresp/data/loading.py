@@ -94,7 +94,7 @@ def _audited(
     owners = {item.name: item.subject for item in listing.items}
     found = {
         "files": request.files_found(listing),
-        "items": len(listing.items) + len(listing.left_out),
+        "items": len(listing.items) + len(listing.left_out) + listing.other_sounds,
         "subjects": len({*owners.values()} - {""}) + listing.subjects_without_files,
         "subjects_without_files": listing.subjects_without_files,
     }
@@ -240,7 +240,7 @@ class _Request:
         """Narrow the listing to the part, classes and sounds asked for, and return the sounds."""
         if not listing.items:
             return ()
-        listed = len(listing.items)
+        listed, self.set_aside["sounds"] = len(listing.items), listing.other_sounds
         self._apply("part", selection.keep_part, listing)
         self.set_aside["part"] = listed - len(listing.items)
         if "classes" in self.wishes and self.values["classes"]:

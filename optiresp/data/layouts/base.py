@@ -55,6 +55,7 @@ class Listing:
     subjects_from: str = ""
     subjects_without_files: int = 0
     merged: dict[str, str] = field(default_factory=dict, init=False)  # by the option `classes`
+    other_sounds: int = field(default=0, init=False)  # items that the option `sounds` passes over
     found_options: dict[str, Any] = field(default_factory=dict, init=False)  # from the files
 
     def add(self, file: File, sound: str, label: str, **known: str) -> None:

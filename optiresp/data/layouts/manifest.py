@@ -81,6 +81,7 @@ def _labelled(
     listing.found_options["other_sounds"] = present[:50]
     wanted = [sound for sound in map(str.lower, sounds or ()) if sound in present]
     if wanted:
+        listing.other_sounds = sum(not {*item.clips} & {*wanted} for item in listing.items)
         listing.items = join_sounds(listing.items, wanted)
     elif len(present) > 1 and not sounds:
         listing.items = [as_one_sound(item) for item in listing.items]

@@ -48,9 +48,10 @@ class Locator:
         A path whose folder is nowhere here may be matched by its last part.
         """
         name = written(cell)
+        if os.path.isfile(path := self.tree.root / os.path.expanduser(name)):  # noqa: PTH111, PTH113 (Path's may raise)
+            return name, path
         for place in self._places():
-            path = place.tree.root / os.path.expanduser(name)  # noqa: PTH111 (Path's may raise)
-            if os.path.isfile(path):  # noqa: PTH113 (Path's raises on a name that is too long)
+            if place is not self and os.path.isfile(path := place.tree.root / name):  # noqa: PTH113
                 return name, path
             if found := place._only(_folded(name)):
                 return found
@@ -62,10 +63,13 @@ class Locator:
         raise AudioError("missing file")
 
     def _places(self) -> Iterator["Locator"]:
-        yield self
         if self.wider:
-            yield self.wider
-        elif self._beside:
+            # A sheet that lies outside the folder that was given is still about that folder.
+            inside = self.tree.root.is_relative_to(self.wider.tree.root)
+            yield from (self, self.wider) if inside else (self.wider,)
+            return
+        yield self
+        if self._beside:
             yield self._beside
 
     @cached_property

@@ -83,7 +83,9 @@ def about_names(tree: Tree) -> str:
         pattern = pattern.replace(f"{{{likely[0]}}}", "{label}")
         for name, cells in columns.items():
             if name != likely[0] and all(re.search(r"\d", cell) for cell in cells):
-                pattern = pattern.replace(f"{{{name}}}", "{subject}")
+                pattern = pattern.replace(
+                    f"{{{name}}}", _subject_field(name, cells, columns[likely[0]])
+                )
                 break
         example = next(found for stem in stems if (found := fields_of(f"{stem}.wav", [pattern])))
         read = ", ".join(f"{name} '{value}'" for name, value in example.items())
@@ -93,6 +95,16 @@ def about_names(tree: Tree) -> str:
             + as_yaml(tree.root, {"names": [pattern]})
         )
     return ""
+
+
+def _subject_field(name: str, ids: Sequence[str], labels: Sequence[str]) -> str:
+    """In `BP1`, `DP1` and `EP1` under one label, the number alone is the subject."""
+    parts = [found for text in ids if (found := re.fullmatch(r"[^\W\d]([^\W\d]*)(\d+)", text))]
+    numbers, letters = [part[2] for part in parts], {part[1] for part in parts}
+    if len(parts) < len(ids) or len(letters) > 1 or 1.5 * len({*numbers}) > len({*ids}):
+        return "{subject}"
+    one_label = len({*zip(numbers, map(word, labels), strict=True)}) <= 1.1 * len({*numbers})
+    return f"{{{name}}}{min(letters)}{{subject}}" if one_label else "{subject}"
 
 
 def as_yaml(root: Path, options: Mapping[str, Any]) -> str:
@@ -105,7 +117,7 @@ def as_yaml(root: Path, options: Mapping[str, Any]) -> str:
     lines = [
         f"  {key}: {_flow(value)}" for key, value in {"path": path.as_posix(), **given}.items()
     ]
-    flags = [f"--set {shlex.quote(f'{key}={_flow(value)}')}" for key, value in given.items()]
+    flags = [f"--set {shlex.quote(f'data.{key}={_flow(value)}')}" for key, value in given.items()]
     return "\n".join(["data:", *lines, "", f"On the command line, add: {' '.join(flags)}"])
 
 

@@ -7,6 +7,7 @@ from optiresp.data.layouts._joining.names import field_names
 from optiresp.data.layouts._joining.survey import Found, survey, with_lone_label
 from optiresp.data.layouts._joining.way import Way
 from optiresp.data.layouts.sheet_choice import _FEWEST_FEATURES, _signs
+from optiresp.data.sheets._unknown import has_header
 from optiresp.data.sheets.cells import header_key
 from optiresp.data.tree import Tree
 from optiresp.errors import InputError
@@ -31,7 +32,10 @@ def chosen_sheets(tree: Tree, way: Way) -> list[Found]:
     found = [replace(each, sheet=with_lone_label(each.sheet)) for each in found]
     labelled = [each for each in found if "label" in each.sheet.places]
     by_folder = any("/" in each.names[0] for each in found if each.names and _is_top(each, tree))
-    if not (wanted - own or by_folder) and has_class_folders(tree):
+    # A lone column with no header is a surer label in each folder's own sheet than above them.
+    sure = [each.explained for each in labelled if has_header(each.sheet) or "/" in each.name]
+    outweighs = 2 * len(frozenset().union(*sure)) > len(tree.audio)
+    if not (wanted - own or by_folder or outweighs) and has_class_folders(tree):
         return []
     if lists := [each for each in labelled if each.lists_files]:
         return _covering(lists, tree)
