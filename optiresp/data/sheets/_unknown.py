@@ -53,7 +53,8 @@ def read_unknown(
     (line, cells), below = top[first], [cells for _, cells in top[first + 1 :]]
     if _is_header(cells, below, known):
         return replace(sheet, header=cells, header_line=line)
-    width = max(len(cells) for _, cells in top[first:])
+    # A separator may end each row, with no cell after it.
+    width = max(at + 1 for _, cells in top[first:] for at, cell in enumerate(cells) if cell.strip())
     return replace(sheet, header=numbered(width), header_line=line - 1)
 
 
@@ -100,7 +101,7 @@ def _is_header(first: Sequence[str], below: list[list[str]], known: Collection[s
     counted = [cell for cell in cells if cell]
     if len(counted) > 2 and counted == [str(number) for number in range(len(counted))]:
         return True  # as pandas names columns
-    like_data = False
+    like_data = like_headers = 0
     # A few columns tell as much as thousands.
     for place in sorted({*range(len(cells))[:20], *range(len(cells))[-20:]}):
         cell = cells[place]
@@ -109,14 +110,17 @@ def _is_header(first: Sequence[str], below: list[list[str]], known: Collection[s
         if is_blank(cell):
             continue
         if cell in column or is_number(cell):
-            like_data = True
-        elif header_key(cell) in known or (column and all(map(is_number, column))):
+            like_data += 1
+        elif header_key(cell) in known:
             return True
+        elif column and all(map(is_number, column)):
+            like_headers += 1
         elif re.search(r"\d|\.\w{2,4}$", cell):
-            like_data |= not column or _shape(cell) in map(_shape, column)
+            like_data += not column or _shape(cell) in map(_shape, column)
         elif len(column) > 2 and all(re.search(r"\d", value) for value in column):
-            return True
-    return not like_data
+            like_headers += 1
+    # In doubt it is data, since a header that is read as a row matches nothing, and so is told.
+    return not like_data or like_headers > like_data
 
 
 def _shape(cell: str) -> str:

@@ -42,7 +42,7 @@ def spelling(cell: str) -> str:
     """In lower case with single spaces. `1.0` and `1.0e+00` are `1`: programs write any of them."""
     text = " ".join(normalize("NFKC", cell).lower().split()).rstrip(".")
     text = text[:1].translate(_DASHES) + text[1:]
-    if re.fullmatch(r"[-+]?\d[.,]\d+e[-+]\d\d", text):
+    if re.fullmatch(r"[-+]?\d([.,]\d+)?e[-+]\d\d", text):
         return f"{float(text.replace(',', '.')) + 0:.15g}"
     return re.sub(r"^([-+]?\d+)[.,]0+$", r"\1", text)
 

@@ -75,6 +75,7 @@ class ExportedModel:
             about["calibration"],
             about["threshold"],
             about.get("context", 0.0),
+            weights=about.get("weights"),
         )
 
     def predict_files(
@@ -111,7 +112,10 @@ class ExportedModel:
         """Notices of the ways in which new data differs from the training data."""
         if self.inputs.ready and table is not None:
             return unlike_rows(self.like, table, self.inputs.ready)
-        return unlike_recordings(self.like, items, max(each.rate for each in self.inputs.sets))
+        # What lies above the features' own band is never heard, unless a front end moves it.
+        moved = any("audio" in part for part in self.inputs.parts)
+        heard = np.inf if moved else max(each.rate for each in self.inputs.sets)
+        return unlike_recordings(self.like, items, heard)
 
     def _recordings(self, given: Sequence[Any]) -> Asked:
         is_old = self.description["format_version"] < 2

@@ -25,6 +25,8 @@ def with_subjects(base: Joined, side: Joined, way: Way, listing: Listing) -> Joi
     describer, own_rows = Describer(base, way.subject), list(base.rows())
     subjects = [describer.record(cells).get("subject", "") for _, cells in own_rows]
     rows = _subjects_rows(side, title, listing)
+    if not rows:
+        raise OptionError(f"{title} has no row for any subject. Fill it in.", "sheet")
     shared = _further_keys(base, side, rows)
     index = _Index(side, rows, [theirs for _, theirs in shared], title, listing)
     joined, lone, used = [], [], set()
