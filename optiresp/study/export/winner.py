@@ -17,6 +17,7 @@ from optiresp.models.keras.storing import load_networks, save_networks
 from optiresp.study.export.needs import Needs
 from optiresp.study.export.serving import write_mlflow_files
 from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, MODULES, PIPELINES
+from optiresp.study.exported._memory import remembered
 from optiresp.study.fitting._candidate import Candidate
 from optiresp.study.fitting._winner import Winner
 from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
@@ -172,6 +173,7 @@ def _describe(session: Session, results: Results, method: Method) -> dict[str, A
                 "method": kept,
                 "classes": results.classes,
                 "data": {key: results.data[key] for key in _DATA_KEYS},
+                **remembered(session.prepared.dataset, results.identity),
                 "ready_columns": inputs.ready,
                 "notice": "A research tool, not a medical device.",
             }
