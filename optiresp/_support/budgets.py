@@ -55,6 +55,16 @@ def written(budget: int) -> int | str | dict[str, int]:
     return {str(key): each for key, each in _table(budget.rule).items()} or budget.rule
 
 
+def in_words(rule: str) -> str:
+    if table := _table(rule):
+        (first, count), *rest = table.items()
+        others = [f"{each:,} in {dimension}" for dimension, each in rest]
+        return ", ".join([f"{count:,} evaluations in {first} dimensions", *others])
+    return (
+        rule and rule.replace(" ** ", "^").replace("*", "\N{MULTIPLICATION SIGN}") + " evaluations"
+    )
+
+
 @lru_cache(maxsize=1024)
 def evaluations_at(rule: str, dimension: int) -> int:
     """0 if a table lacks the dimension."""

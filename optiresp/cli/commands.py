@@ -150,6 +150,34 @@ def report(folder: Folder) -> None:
 
 
 @app.command()
+def compare(
+    folders: Annotated[list[Path], Argument(metavar="DIR", help="Two or more result folders.")],
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Default: results/compare-<names>.")
+    ] = None,
+    against: Annotated[
+        list[str] | None, Option(metavar="METHOD", help="Set the others against this method.")
+    ] = None,
+) -> None:
+    """Join finished studies of the same splits or problems in one report. Nothing is trained."""
+    from optiresp.cli import _papers
+
+    _print_results(_papers.compare(folders, out, against or []))
+
+
+@app.command()
+def export(
+    folder: Folder,
+    to: Annotated[str, Option(metavar="FORMAT", help="iohprofiler, for IOHanalyzer.")],
+    out: Annotated[Path | None, Option(metavar="FOLDER", help="Default: DIR/<format>.")] = None,
+) -> None:
+    """Write a study's searches in another tool's format."""
+    from optiresp.cli import _papers
+
+    print(_papers.export(folder, to, out))
+
+
+@app.command()
 def predict(
     folder: Folder,
     files: Annotated[list[str], Argument(metavar="FILE", help="Audio files, a folder or a sheet.")],
@@ -164,9 +192,9 @@ def predict(
         with showing_progress() as progress:
             table = load_model(folder, trust=trust).predict(files, progress=progress)
     except Unpredicted as error:
-        write_csv(error.table, sys.stdout)
+        write_csv(error.table.round(6), sys.stdout)
         raise
-    write_csv(table, sys.stdout)
+    write_csv(table.round(6), sys.stdout)
 
 
 @app.command()

@@ -5,11 +5,14 @@ from dataclasses import replace
 from functools import cached_property
 
 from optiresp.evaluation.metrics import METRICS
+from optiresp.report.analysis._on_problems import ProblemEvidence
 from optiresp.report.analysis.axis_contrasts import AxisContrast, axis_contrast
+from optiresp.report.analysis.benchmark_errors import Errors
 from optiresp.report.analysis.comparison import (
     Comparison,
+    _by_measure,
+    _by_rank,
     compare,
-    compare_on_problems,
 )
 from optiresp.report.analysis.contrasts import (
     Contrasts,
@@ -22,8 +25,15 @@ from optiresp.report.analysis.measures import Measure, listed, measure
 from optiresp.report.table import Number, Table
 from optiresp.report.tables import scores as score_tables
 from optiresp.report.tables import searches as search_tables
+from optiresp.report.tables._benchmark_views import (
+    asked_effects,
+    heat_maps,
+    standard_effects,
+    tables_of_errors,
+)
 from optiresp.report.tables._importance import importance_table
-from optiresp.report.tables.benchmarks import benchmark_tables
+from optiresp.report.tables._winners import members_table, stages_table
+from optiresp.report.tables.benchmarks import _standard_tables
 from optiresp.report.tables.comparisons import pairs_table, ranks_table
 from optiresp.report.tables.contrasts import axis_contrast_table, contrasts_table
 from optiresp.report.tables.sets import sets_table
@@ -210,11 +220,13 @@ class Contents:
         if not evidence.classifier:
             yield search_tables.best_settings_table(evidence, methods)
             return
+        yield stages_table(evidence, methods)
         if self.sources:
             yield sources_table(self.sources, self.headline[1])
         if details:
             if not any(spec.kind == "fitness" for spec in self.table_specs):
                 yield _detail(self._table(TableSpec(name="fitness", kind="fitness")))
+            yield members_table(evidence, methods)
             yield search_tables.features_table(evidence, methods)
             yield search_tables.settings_table(evidence, methods)
 
@@ -284,22 +296,72 @@ class Contents:
 
 
 class BenchmarkContents(Contents):
+    evidence: ProblemEvidence
+
+    def __init__(self, results: Results) -> None:
+        super().__init__(results)
+        self.evidence = ProblemEvidence(results, Errors(results))
+
     @cached_property
     def comparison(self) -> Comparison | None:
-        return compare_on_problems(self.evidence)
+        return _by_rank(self.evidence.errors)
+
+    @cached_property
+    def comparisons(self) -> list[tuple[TableSpec | None, Comparison]]:
+        found: list[tuple[TableSpec | None, Comparison | None]] = []
+        for spec in (spec for spec in self.table_specs if spec.kind == "comparison"):
+            own = ProblemEvidence.of_view(self.results, spec)
+            if (shown := own.measure_for(spec, own.shown)).name in ("mean_rank", "best_value"):
+                found.append((spec, _by_rank(own.errors)))
+            else:
+                found.append((spec, _by_measure(own, own.shown, shown)))
+        return [(spec, each) for spec, each in found or [(None, self.comparison)] if each]
 
     @cached_property
     def contrasts(self) -> list[Contrasts]:
         found = self.comparison and contrast_on_problems(self.results, self.comparison)
         return [found] if found else []
 
+    @cached_property
+    def axis_contrasts(self) -> dict[str, AxisContrast]:
+        return {}
+
+    @property
+    def along_axes(self) -> list[Contrasts]:
+        specs = [spec for spec in self.table_specs if spec.kind == "contrast"]
+        return [family for spec in specs for family in asked_effects(self.results, spec)[2]]
+
+    @cached_property
+    def featured(self) -> Errors:
+        """Of the standard views: every method, unless a grid of variants would crowd them."""
+        methods, named = self.results.methods, self.results.settings.get("against") or []
+        own = [m for m in methods if m.group == "optimisers" or m.name in named]
+        crowded = len(methods) > MOST_FEATURED and len(own) > 1
+        return Errors(self.results, own) if crowded else self.evidence.errors
+
+    @property
+    def heat_maps(self) -> list[FigureSpec]:
+        return heat_maps(self.results.methods, self.figure_specs)
+
     def _tables(self, details: bool) -> Iterator[Table | None]:
-        yield from benchmark_tables(self.results)
+        for spec in self.table_specs:
+            yield from (_noted(table, spec) for table in self._asked(spec) if table)
+        yield from _standard_tables(self.featured)
+        yield from standard_effects(self.results)
         yield from self._comparison_tables(details)
+
+    def _asked(self, spec: TableSpec) -> list[Table | None]:
+        own = ProblemEvidence.of_view(self.results, spec)
+        if spec.kind == "comparison" or not own.errors.problems:
+            return []
+        if spec.kind in ("metrics", "pivot"):
+            return [_BUILDERS[spec.kind](own, spec, own.shown)]
+        return tables_of_errors(own.errors, spec)
 
 
 def _is_twin(leaky: Method, plain: Method) -> bool:
     renamed = replace(leaky, name=plain.name, group=plain.group, axes=plain.axes)
+    renamed = replace(renamed, code=plain.code, filed_as=plain.filed_as, seeded_by=plain.seeded_by)
     return replace(renamed, shortcuts=[], smote=plain.smote) == plain
 
 

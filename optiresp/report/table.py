@@ -46,6 +46,8 @@ class Number:
     mark: str = ""  # follows the number, and is explained in the table's notes
     claim: bool = False  # a paper's figure, not a measured one
     least: float | None = None  # anything smaller prints as "<" and this, as p-values do
+    bold: bool = False
+    sign: str = ""  # a test's outcome, such as +. It follows the number, or has a column in CSV
 
     def __str__(self) -> str:
         if isnan(self.value):
@@ -57,7 +59,7 @@ class Number:
             text = format(0.0, self.style)
         if self.spread is not None and isfinite(self.spread):
             text += f" ± {self.spread:{self.style.lstrip('+')}}"
-        return text + self.mark
+        return text + self.mark + f" {self.sign}" * bool(self.sign)
 
 
 Cell = str | int | float | Number
@@ -74,6 +76,7 @@ class Table:
     notes: list[str] = field(default_factory=list)
     stubs: int = 1  # the leading columns that label a row; they repeat when a table is split
     section: Section = "results"  # where the page puts it
+    one_piece: bool = False  # LaTeX shrinks it to the page, and does not split it
 
     @classmethod
     def from_frame(

@@ -17,7 +17,10 @@ from optiresp.report.joined import JoinedContents, contents_of, joined_charts
 from optiresp.report.rendering.latex import as_latex
 from optiresp.report.rendering.text import as_frame, as_markdown, as_text, wrapped
 from optiresp.report.table import Table
+from optiresp.report.words._references import bibtex
 from optiresp.report.words.finding import finding
+from optiresp.report.words.methods import methods_paragraphs
+from optiresp.study.record._benchmark_runs import benchmark_runs
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import summary
 
@@ -40,7 +43,7 @@ def write_tables(results: Results) -> None:
 
 
 def write_report(results: Results) -> None:
-    """Write what `write_tables` does, and figures/ and report.html."""
+    """Write what `write_tables` does, and figures/, references.bib and report.html."""
     from optiresp.report.rendering.page import render_page
 
     contents = contents_of(results)
@@ -49,6 +52,8 @@ def write_report(results: Results) -> None:
     folder.mkdir(exist_ok=True)
     pictures = _draw(contents, folder)
     _clear_stale(folder, (f"{p.name}.{ending}" for p in pictures for ending in ("pdf", "png")))
+    said = [*methods_paragraphs(contents), *(note for table in tables for note in table.notes)]
+    _write(results.folder / "references.bib", bibtex(" ".join(said)))
     _write(results.folder / "report.html", render_page(contents, tables, pictures).lstrip())
 
 
@@ -110,6 +115,8 @@ def _write_tables(contents: Contents) -> list[Table]:
     folder.mkdir(parents=True, exist_ok=True)
     write_csv(summary(results), results.folder / "summary.csv")
     write_csv(as_rows(contents.every_contrast), results.folder / "contrasts.csv")
+    if results.problems:
+        write_csv(benchmark_runs(results).drop(columns="fold"), results.folder / "runs.csv")
     tables = contents.tables()
     for table in tables:
         alone = replace(table, notes=table.notes + evidence.stamp)

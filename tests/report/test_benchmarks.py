@@ -61,6 +61,6 @@ def test_ranks_and_wins_follow_the_mean_errors(folder, means):
 
 
 def test_each_function_has_its_mean_and_the_figures_are_drawn(folder, means):
-    errors = table(folder, "errors-classic-shifted-d5").query("Statistic == 'Mean'")
+    errors = table(folder, "statistics-classic-shifted-d5").query("Statistic == 'Mean'")
     np.testing.assert_allclose(errors.loc[["sphere", "ackley"], means.index].T, means[[2, 3]])
     assert {"ecdf", "origin-bias"} <= {path.stem for path in folder.glob("figures/*.png")}

@@ -156,6 +156,16 @@ def test_a_winner_spends_the_exact_budget_and_repeats(name):
     assert first == again and first.evaluations == 1501
 
 
+@pytest.mark.parametrize("rival", ["minionpy:LSHADE", "niapy.algorithms.basic:BatAlgorithm"])
+def test_in_a_study_another_librarys_rival_starts_from_our_agents(rival):
+    (problem,) = list_problems({"name": "classic-shifted", "dimension": 5, "functions": 1})
+    ours, theirs = (
+        _record(problem, name, evaluations=20, population=20, seed=3, paired=True)
+        for name in ("de", rival)
+    )
+    assert ours["errors"] == theirs["errors"]
+
+
 def test_l_shade_solves_the_bent_cigar_and_jade_is_another_algorithm():
     (problem,) = list_problems({"name": "cec2017", "functions": 1})
     lshade, jade = (

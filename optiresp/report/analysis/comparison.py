@@ -19,6 +19,7 @@ from optiresp.evaluation.metrics import METRICS
 from optiresp.evaluation.samples import across_sets, independent_runs, paired_runs
 from optiresp.evaluation.significance import LEVEL, Design, Pairs
 from optiresp.evaluation.spread import deviation
+from optiresp.report.analysis.benchmark_errors import Errors
 from optiresp.report.analysis.differences import (
     _limits_of,
     basis_of,
@@ -212,19 +213,30 @@ _FROM_SCORES: dict[str, Callable[[np.ndarray], Differences]] = {
 
 def compare_on_problems(evidence: Evidence) -> Comparison | None:
     """A benchmark: each problem ranks the methods by mean error, since errors share no scale."""
-    methods = evidence.started(evidence.methods)
-    if not methods:
+    return _by_rank(Errors(evidence.results))
+
+
+def _by_rank(errors: Errors) -> Comparison | None:
+    if not errors.problems:
         return None
-    runs = evidence.results.runs.astype({"best_value": float})
-    errors = runs.groupby(["fold", "method"], observed=True)["best_value"].mean().unstack()
-    errors = errors[[method.name for method in methods]].dropna()
-    if errors.empty:
-        return None
-    ranks = rankdata(errors.to_numpy(), axis=1)
-    shown = Measure("rank", "Rank", False, style=".2f")
-    found = _ordered(Comparison(shown, methods, ranks, Design("problem"), limits=(1, len(methods))))
-    in_order = errors[[method.name for method in found.methods]].to_numpy()
+    means, shown = errors.means.T, Measure("rank", "Rank", False, style=".2f")
+    found = Comparison(shown, errors.methods, rankdata(means, axis=1), Design("problem"))
+    found = _ordered(replace(found, limits=(1, len(errors.names))))
+    in_order = means[:, [errors.names.index(method.name) for method in found.methods]]
     return replace(found, differences=on_problems(found.scores, errors=in_order))
+
+
+def _by_measure(evidence: Evidence, methods: list[Method], shown: Measure) -> Comparison | None:
+    """Of a benchmark, by a measure that every problem shares, such as AOCC."""
+    scores = np.array([evidence.entries[method.name].values[shown.name] for method in methods]).T
+    if not (scores := scores[np.isfinite(scores).all(axis=-1)]).size:
+        return None
+    limits = (0.0, 1.0 if shown.name == "aocc" else np.inf)
+    found = _ordered(Comparison(shown, methods, scores, Design("problem"), limits=limits))
+    problems = [
+        lambda m, a, row=row: Estimate(row[m] - row[a], widest=limits[1]) for row in found.scores
+    ]
+    return replace(found, differences=across_sets(problems, tests=0))
 
 
 def compare_on_sets(sets: Sequence[Comparison]) -> Comparison | None:

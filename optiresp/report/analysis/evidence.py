@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
+from optiresp._support.budgets import in_words
 from optiresp.report.analysis.exhibits import Exhibits, find_exhibits
 from optiresp.report.analysis.measures import (
     Measure,
@@ -260,7 +261,11 @@ def label_of(method: Method) -> str:
 
 
 def budget_of(methods: Iterable[Method]) -> str:
-    budgets = [method.evaluations for method in methods if method.optimiser]
+    methods = [method for method in methods if method.optimiser]
+    budgets = [method.evaluations for method in methods]
+    if any(method.by_dimension for method in methods):
+        told = (in_words(m.by_dimension) or f"{m.evaluations:,} evaluations" for m in methods)
+        return f"{' or '.join(dict.fromkeys(told))} a search"
     return f"{span(budgets)} evaluation{'s' * (max(budgets) != 1)} a search" if budgets else ""
 
 

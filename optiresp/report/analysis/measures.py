@@ -63,6 +63,12 @@ def measure(name: str, method: Method | None = None) -> Measure:
         return Measure(name, metric.label, metric.higher_is_better, unit, style)
     if name in _TIMES:
         return Measure(name, _TIMES[name], False, "s", ".2f")
+    if name == "mean_rank":
+        return Measure(name, "Mean rank", False, style=".2f")
+    if name == "aocc":
+        return Measure(name, "AOCC", True, style=".4f")
+    if method and method.objectives == ["error"]:
+        return Measure(name, "Error", False)
     label = "Final fitness" if method and method.model else "Final value"
     return Measure(name, label, bool(method and method.directions[0] == "maximise"))
 

@@ -3,20 +3,25 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullLocator
 
 from optiresp.report.analysis.benchmark_errors import BIAS_LIMIT, SOLVED, Errors
+from optiresp.report.figures._functions import (
+    boxes_chart,
+    curves_chart,
+    diversity_chart,
+    draw_curves,
+)
 from optiresp.report.figures.chart import (
     COLOURS,
     GREY,
     Chart,
     add_legend,
-    line_style,
     panels,
     short,
 )
 from optiresp.report.tables.benchmarks import names_in
+from optiresp.search.problems._watching import MOST_ERROR
+from optiresp.study.file.views import FigureSpec
 from optiresp.study.record.results import Results
 
 # COCO's own: five to each power of ten.
@@ -24,14 +29,28 @@ FIXED_TARGETS = np.logspace(2, -8, 51)
 
 
 def benchmark_figures(results: Results) -> Iterator[Chart]:
-    errors = Errors(results)
+    return _standard_figures(Errors(results))
+
+
+def _standard_figures(errors: Errors) -> Iterator[Chart]:
     if errors.shift_ratios:
         yield origin_bias_chart(errors)
+    for suite in errors.suites:
+        if errors.has_optima(suite):
+            yield convergence_chart(errors, suite)
+            if errors.results.repeats > 1:
+                yield boxes_chart(errors.within(suite), _spec("boxes", suite))
+        else:
+            yield regret_chart(errors, suite)
     if errors.problems:
         yield ecdf_chart(errors)
         yield relative_ecdf_chart(errors)
-    for suite in errors.suites:
-        yield (convergence_chart if errors.has_optima(suite) else regret_chart)(errors, suite)
+        yield from filter(None, [diversity_chart(errors, _spec("diversity"))])
+
+
+def _spec(kind: str, suite: str = "") -> FigureSpec:
+    name = "-".join([kind, *suite.split()])
+    return FigureSpec.model_validate({"name": kind, "kind": kind}).model_copy(update={"name": name})
 
 
 def ecdf_chart(errors: Errors) -> Chart:
@@ -44,7 +63,8 @@ def relative_ecdf_chart(errors: Errors) -> Chart:
 
     def targets(place: int) -> np.ndarray:
         first = np.nanmedian(errors.progress[:, place, :, 0])
-        least = np.nanmin(errors.final[:, place])
+        first = min(first, MOST_ERROR) if errors.are_designs[place] else first  # if infeasible
+        least = np.nanmin(errors.progress[:, place])
         return np.geomspace(max(first, SOLVED), max(least, SOLVED), len(FIXED_TARGETS))
 
     words = (
@@ -60,7 +80,8 @@ def _ecdf(
     size = (5.0, 3.6) if len(errors.suites) == 1 else (3.4, 2.8)
     figure, panel_list = panels(len(errors.suites), across=2, size=size)
     for axes, (suite, places) in zip(panel_list, errors.suites.items(), strict=True):
-        _draw(axes, errors, errors.ecdf(places, np.array([targets(place) for place in places])))
+        shares = errors.ecdf(places, np.array([targets(place) for place in places]))
+        draw_curves(axes, errors, shares, places, "log")
         axes.set(title=suite, xlabel="Evaluations", ylabel="Share of targets reached")
         axes.set_ylim(bottom=0)
     add_legend(figure, panel_list[0].lines, names_in(errors))
@@ -69,21 +90,7 @@ def _ecdf(
 
 
 def convergence_chart(errors: Errors, suite: str) -> Chart:
-    functions = errors.functions(suite)
-    figure, panel_list = panels(len(functions), across=4, size=(2.1, 1.7))
-    for axes, (function, places) in zip(panel_list, functions.items(), strict=True):
-        _draw(axes, errors, np.nanmedian(errors.progress[:, places], axis=(1, 2)).clip(SOLVED))
-        axes.set(title=function, xlabel="Evaluations", yscale="log")
-        low, high = axes.get_ylim()
-        # Whole powers of ten, so that even a short range has ticks.
-        axes.set_ylim(10 ** np.floor(np.log10(low)), 10 ** np.ceil(np.log10(high)))
-        axes.yaxis.set_major_locator(LogLocator(numticks=4))
-        axes.yaxis.set_minor_locator(NullLocator())
-    for axes in panel_list[::4]:
-        axes.set_ylabel("Error")
-    add_legend(figure, panel_list[0].lines, names_in(errors))
-    caption = f"The median of the least error so far, floored at {SOLVED:g}."
-    return Chart(f"convergence-{suite.replace(' ', '-')}", f"Convergence: {suite}", figure, caption)
+    return curves_chart(errors.within(suite), _spec("convergence", suite))
 
 
 def regret_chart(errors: Errors, suite: str) -> Chart:
@@ -93,7 +100,7 @@ def regret_chart(errors: Errors, suite: str) -> Chart:
     span = np.nanmax(progress[..., :1], axis=(0, 2), keepdims=True) - least
     regret = np.nanmean((progress - least) / np.where(span > 0, span, 1), axis=(1, 2))
     figure, (axes,) = panels(size=(5.0, 3.6))
-    _draw(axes, errors, regret)
+    draw_curves(axes, errors, regret, errors.suites[suite], "log")
     axes.set(xlabel="Evaluations", ylabel="Mean regret")
     axes.set_yscale("symlog", linthresh=1e-3)
     axes.set_ylim(0, 1)
@@ -121,13 +128,3 @@ def origin_bias_chart(errors: Errors) -> Chart:
         f"line, at {BIAS_LIMIT}, marks a biased optimiser."
     )
     return Chart("origin-bias", "Bias towards the origin", figure, caption)
-
-
-def _draw(axes: Axes, errors: Errors, curves: np.ndarray) -> None:
-    """A line for each optimiser, which ends where its budget does."""
-    for place, (method, curve) in enumerate(zip(errors.methods, curves, strict=True)):
-        end = np.searchsorted(errors.counts, method.evaluations) + 1
-        axes.plot(errors.counts[:end], curve[:end], **line_style(place, marker=end == 1))
-    axes.set_xscale("log")
-    axes.xaxis.set_minor_locator(NullLocator())
-    axes.grid(axis="y")

@@ -70,9 +70,14 @@ def convergence_chart(evidence: Evidence, spec: FigureSpec, methods: list[Method
     for axes, (objective, alike) in zip(together, by_objective.items(), strict=True):
         handles += [_draw_curve(axes, curve, band=not apart) for curve in alike]
         drawn = np.concatenate([curve.quartiles.ravel() for curve in alike])
-        axes.set_yscale("log" if spans_decades(drawn) else "linear")
+        positive = np.nanmin(drawn) > 0
+        axes.set_yscale(spec.yscale or ("log" if spans_decades(drawn) else "linear"))
+        if spec.yscale == "log" and not positive:
+            axes.set_yscale("symlog", linthresh=1e-8)
+        axes.set_xscale(spec.xscale or "linear")
         axes.set(xlabel="Evaluations", ylabel=short(f"Best so far: {fitness_words(objective)}", 50))
-        axes.locator_params(axis="x", integer=True)
+        if spec.xscale != "log":
+            axes.locator_params(axis="x", integer=True)
         axes.grid(axis="y")
         if apart:
             _draw_apart(alone[len(handles) - len(alike) : len(handles)], alike, axes.get_yscale())

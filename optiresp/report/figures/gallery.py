@@ -5,11 +5,14 @@ from dataclasses import replace
 from functools import singledispatch
 from itertools import chain
 
+from optiresp.report.analysis._on_problems import ProblemEvidence
+from optiresp.report.analysis.benchmark_errors import Errors
 from optiresp.report.analysis.evidence import Evidence, leak_notes
 from optiresp.report.contents import BenchmarkContents, Contents
 from optiresp.report.figures import scores as score_charts
 from optiresp.report.figures import searches as search_charts
-from optiresp.report.figures.benchmarks import benchmark_figures
+from optiresp.report.figures._functions import boxes_chart, curves_chart, diversity_chart
+from optiresp.report.figures.benchmarks import _standard_figures
 from optiresp.report.figures.chart import Chart
 from optiresp.report.figures.columns import durations_chart, parallel_chart
 from optiresp.report.figures.convergence import convergence_chart
@@ -28,6 +31,11 @@ _KINDS: dict[str, tuple[Callable[[Evidence, FigureSpec, list[Method]], Chart | N
     "roc": (score_charts.curves_chart, 14),
     "pr": (score_charts.curves_chart, 14),
     "confusion": (score_charts.confusion_chart, 12),
+}
+_OF_ERRORS: dict[str, Callable[[Errors, FigureSpec], Chart | None]] = {
+    "convergence": curves_chart,
+    "boxes": boxes_chart,
+    "diversity": diversity_chart,
 }
 
 
@@ -77,7 +85,20 @@ def _charts(contents: Contents) -> _Drawn:
 
 @_charts.register
 def _benchmark_charts(contents: BenchmarkContents) -> _Drawn:
-    yield from ((chart, []) for chart in benchmark_figures(contents.results))
+    for spec in [*contents.figure_specs, *contents.heat_maps]:
+        evidence = ProblemEvidence.of_view(contents.results, spec)
+        if not evidence.errors.problems:
+            continue
+        if spec.kind in _OF_ERRORS:
+            chart = _OF_ERRORS[spec.kind](evidence.errors, spec)
+        else:
+            chart = _KINDS[spec.kind][0](evidence, spec, evidence.shown)
+        if chart is not None:
+            said = [spec.note, chart.caption]
+            if spec.kind in ("lines", "spread"):
+                said += evidence.baseline_note([], evidence.measure_for(spec, evidence.shown))
+            yield replace(chart, caption=" ".join(filter(None, said))), []
+    yield from ((chart, []) for chart in _standard_figures(contents.featured))
     yield from _ranks_charts(contents)
 
 

@@ -29,7 +29,7 @@ _MOST_ROWS, _FEW_ROWS = 20, 12  # a study with more methods than the first shows
 def ending(contents: Contents, width: int = WIDTH, *, next_steps: Sequence[str] = ()) -> str:
     """At most 35 lines. A path or a command is never broken, so it alone can exceed `width`."""
     results = contents.results
-    links = [f"Report: {results.folder / 'report.html'}", _mlflow(results), *next_steps]
+    links = [f"Report: {results.folder / 'report.html'}", *_mlflow(results), *next_steps]
     parts = {n: contents if r is results else Contents(r) for n, r in results.parts.items()}
     family = next(iter(contents.contrasts), None)
     meaning = _whole_sentences(last_lines.meaning(contents, family), width)
@@ -82,10 +82,12 @@ def _overview(results: Results, parts: dict[str, Contents], family: Contrasts | 
     return overviews.scores_overview(first.evidence, shown, others, verdicts)
 
 
-def _mlflow(results: Results) -> str:
+def _mlflow(results: Results) -> list[str]:
+    if "joined" in results.settings:  # by `optiresp compare`, which logs nothing
+        return []
     if (results.settings.get("tracking") or {}).get("enabled", True):
-        return "To browse the runs in MLflow: optiresp ui"
-    return "Tracking is off, so optiresp ui will not list this study."
+        return ["To browse the runs in MLflow: optiresp ui"]
+    return ["Tracking is off, so optiresp ui will not list this study."]
 
 
 def _paragraph(text: str, width: int, most: int = 3) -> list[str]:

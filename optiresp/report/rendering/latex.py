@@ -4,9 +4,10 @@ import re
 import unicodedata
 from itertools import product
 
+from optiresp.report.rendering._one_piece import MOST_COLUMNS, MOST_ROWS, one_piece
 from optiresp.report.rendering.fitting import SPREAD, Fit, ems, fit, lines_within
 from optiresp.report.rendering.text import is_claim
-from optiresp.report.table import Cell, Table, one_line
+from optiresp.report.table import Cell, Number, Table, one_line
 
 _PAGE = 345  # points: the article class's text width
 _PADDING = 3  # points
@@ -58,6 +59,8 @@ def _character(character: str) -> str:
 
 
 def as_latex(table: Table) -> str:
+    if table.one_piece and len(table.header) <= MOST_COLUMNS and len(table.rows) <= MOST_ROWS:
+        return one_piece(table, escaped)
     size, layout = _layout(table)
     pages: list[list[str]] = [[]]
     used = 0
@@ -135,6 +138,7 @@ def _cell(cell: Cell, text: str, column: int, layout: Fit) -> str:
         return rf"\parbox[t]{{{width / _EM:.2f}em}}{{\raggedright {escaped(text)}\strut}}"
     mean, _, spread = map(escaped, text.partition(SPREAD))
     text = re.sub("^-", "$-$", mean)
+    text = rf"\textbf{{{text}}}" if isinstance(cell, Number) and cell.bold else text
     if spread and layout.stacked:
         text = _stack([text, rf"$\pm$\,{spread}"], "t", "r")
     elif spread:

@@ -32,6 +32,9 @@ def as_frame(table: Table, *, label: str = "") -> pd.DataFrame:
         if any(spread is not None for spread in spreads):
             header.append(f"{name} sd")
             columns.append([s if s is not None and isfinite(s) else "" for s in spreads])
+        if any(signs := [cell.sign if isinstance(cell, Number) else "" for cell in cells]):
+            header.append(f"{name} sign")
+            columns.append([sign.replace("\N{MINUS SIGN}", "-") for sign in signs])
     notes = []
     for place, row in enumerate(table.rows):
         named = zip(names, row, strict=True)
@@ -59,11 +62,16 @@ def as_markdown(table: Table) -> str:
     lines.append(line(["---:" if right else "---" for right in table.numeric()]))
     for row, texts in zip(table.rows, table.texts(), strict=True):
         cells = zip(row, map(_escaped, texts), strict=True)
-        lines.append(line([f"*{text}*" if is_claim(cell) else text for cell, text in cells]))
+        lines.append(line([_stressed(cell, text) for cell, text in cells]))
     if table.notes:
         # The opening word keeps a note from starting a list or a heading.
         lines += ["", f"Notes: {_escaped(' '.join(table.notes))}"]
     return "\n".join(lines) + "\n"
+
+
+def _stressed(cell: Cell, text: str) -> str:
+    stars = "**" if isinstance(cell, Number) and cell.bold else "*" * is_claim(cell)
+    return stars + text + stars
 
 
 def _escaped(text: str) -> str:

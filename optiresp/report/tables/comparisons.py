@@ -33,8 +33,14 @@ _INTERVALS = {
 
 def described(unit: str, shown: Measure) -> str:
     """The test of this measure, over folds, runs or problems."""
+    if unit == "problem" and "rank" not in shown.name:
+        return "Wilcoxon signed-rank test over the problems"
     plain = unit == "fold" and shown.name not in METRICS
     return "paired t-test over folds" if plain else TESTS[unit][0]
+
+
+def _about_intervals(unit: str, shown: Measure) -> list[str]:
+    return _INTERVALS.get("run" if unit == "problem" and "rank" not in shown.name else unit, [])
 
 
 def ranks_table(comparison: Comparison, name: str, title: str, section: Section) -> Table:
@@ -76,7 +82,7 @@ def pairs_table(comparison: Comparison, name: str) -> Table | None:
     test = described(comparison.unit, shown)
     notes = [
         f"The method's {shown.words} less the other's, by the {test}.",
-        *_INTERVALS.get(comparison.unit, []),
+        *_about_intervals(comparison.unit, shown),
         verdict_note(shown, comparison.margin, f"all {counted(len(pairs), 'pair')}"),
     ]
     if len(comparison.methods) > _MOST_METHODS:

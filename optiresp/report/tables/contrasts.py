@@ -10,7 +10,7 @@ from optiresp.report.analysis.measures import counted, listed
 from optiresp.report.analysis.names import name_of
 from optiresp.report.table import Cell, Table, joined
 from optiresp.report.tables.comparisons import (
-    _INTERVALS,
+    _about_intervals,
     described,
     difference_cells,
     difference_header,
@@ -52,7 +52,7 @@ def contrasts_table(families: Sequence[Contrasts], name: str, title: str = "") -
         f"Detectable: the smallest true gap that would be found {POWER:.0%} of the time; "
         "undefined if none would.",
     ]
-    notes[1:1] = _INTERVALS.get(first.unit, [])
+    notes[1:1] = _about_intervals(first.unit, shown)
     title = title or f"Contrasts: {shown.words}"
     return Table(name, title, header, rows, notes, 2 + several, "statistics")
 

@@ -86,7 +86,9 @@ def benchmark_overview(evidence: Evidence, verdicts: list[Column]) -> Overview:
         {name: Number(value, style=style) for name, value in means[column].items()}
         for column, style in (("mean_rank", ".2f"), ("median_error", ".2e"))
     )
-    columns = [Column("Mean rank", ranks), Column("Median error", medians, True)]
+    areas = {name: measure("aocc").number(area) for name, area in means["aocc"].dropna().items()}
+    columns = [Column("Mean rank", ranks), *[Column("AOCC", areas, True)] * bool(areas)]
+    columns += [Column("Median error", medians, True)]
     if errors.shift_ratios:
         biased = zip(errors.names, np.where(errors.bias > BIAS_LIMIT, "yes", "no"), strict=True)
         columns.append(Column("Origin bias", {name: str(word) for name, word in biased}, True))

@@ -29,6 +29,7 @@ def measures_of(evidence: Evidence, spec: TableSpec, methods: Sequence[Method]) 
     names = [spec.metric] if spec.metric else spec.metrics
     if not names:
         names = _USUAL.split() if evidence.classifier else ["best_value", "seconds"]
+        names = ["mean_rank", "aocc"] if evidence.results.problems else names
         if "normal" in [name.lower() for name in evidence.results.classes]:
             on_icbhi = (evidence.results.data or {}).get("layout") == "icbhi"
             names += ["icbhi_score"] if on_icbhi else ["score", "icbhi_score"]

@@ -3,6 +3,7 @@
 import json
 import re
 
+from optiresp.study.record._benchmark_runs import problems_of
 from optiresp.study.record.results import Results
 
 _NETWORKS = r"odec|ensemble|dnn|lstm|rbf|mlp|rnn|cnn|resnet|keras|tensorflow"
@@ -21,14 +22,17 @@ def libraries_used(results: Results) -> list[str]:
     audio = any(method.features for method in methods)
     items = [name.lower() for part in parts for name in part.items["item"]]
     # The user's own model may be made with either.
-    networks = named(rf"(?:{_NETWORKS})", "model") or named(r"[^\"]*\.py:", "model")
-    suites = {problem["suite"] for problem in results.problems}
+    networks = named(rf"(?:{_NETWORKS})", "model", "choices") or named(r"[^\"]*\.py:", "model")
+    suites = {problem["suite"] for problem in problems_of(results)} if results.problems else set()
     used = {
         "scikit-learn": data,
         "imbalanced-learn": any(m.smote or "smote-before-split" in m.shortcuts for m in methods)
         or named("rusboost", "model"),
         "optuna": named("tpe|cmaes|nsga2|qmc|optuna", "optimiser")
         or any(m.pruner for m in methods),
+        "minionpy": named("minionpy", "optimiser") or any(s.startswith("cec") for s in suites),
+        "mealpy": named('mealpy|[^"]*\\.py:', "optimiser"),
+        "niapy": named('niapy|[^"]*\\.py:', "optimiser"),
         "cmaes": named("cmaes", "optimiser"),
         "tensorflow": networks,
         "keras": networks and named(r"cnn|resnet|keras|[^\"]*\.py:", "model"),

@@ -10,6 +10,7 @@ from optiresp.report.analysis.measures import counted, listed
 from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.sources import source_warning
+from optiresp.report.words._chosen import what_was_chosen
 from optiresp.report.words.contrasts import fitness_verdicts, reach, scope, verdicts
 from optiresp.report.words.harm import harm
 from optiresp.study.method import Method
@@ -24,13 +25,20 @@ def finding(contents: Contents) -> list[str]:
     own, asked = _verdicts(contents, comparison), _along_axes(contents)
     # A contrast that the file asks for says more than a comparison that it did not.
     sentences = own + asked if contents.contrasts else asked + own
-    sentences += harm(contents) + _tested_on(contents)
+    sentences += _chosen(contents) + harm(contents) + _tested_on(contents)
     sentences += _shortcuts(contents) + against_baseline(comparison)
     if contents.sources:
         sentences += source_warning(contents.sources)
     if contents.with_fronts:
         sentences.append("Only the first objective is compared; the Pareto front has them all.")
     return led(contents, sentences)
+
+
+def _chosen(contents: Contents) -> list[str]:
+    evidence = contents.evidence
+    if not evidence.classifier or contents.results.sets:
+        return []
+    return what_was_chosen(evidence, [method for method in evidence.methods if not method.leaks])
 
 
 def led(contents: Contents, sentences: list[str]) -> list[str]:

@@ -10,7 +10,7 @@ from optiresp.report.contents import Contents
 from optiresp.report.tables.searches import best_trial_words
 from optiresp.report.tables.sources import source_warning
 from optiresp.report.words.contrasts import reach
-from optiresp.report.words.finding import finding
+from optiresp.report.words.finding import _chosen, finding
 from optiresp.report.words.harm import harm
 from optiresp.report.words.omissions import failed_trials, left_out
 from optiresp.study.record.results import Results
@@ -32,6 +32,7 @@ def meaning(contents: Contents, family: Contrasts | None) -> list[str]:
             )
         return [_found(family), *said, *reach(family)]
     elsewhere = [] if contents.results.sets else harm(contents) + _about_sources(contents)
+    elsewhere += _chosen(contents)
     return [sentence for sentence in finding(contents) if sentence not in elsewhere]
 
 
@@ -69,7 +70,8 @@ def facts(results: Results, parts: Parts) -> list[str]:
         said += [f"{name}: {text}" for text in left_out(other) + failed_trials(other, proper=False)]
     if not (results.problems or first.evidence.classifier):
         said[:0] = best_trial_words(first.evidence)
-    return [text for text in said if text]
+    chosen = [] if results.sets else _chosen(first)
+    return [text for text in chosen + said if text]
 
 
 def warnings(results: Results, parts: Parts) -> list[str]:

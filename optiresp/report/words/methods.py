@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
+from typing import Any
 
 from optiresp.report.analysis.comparison import AT_LEVEL
 from optiresp.report.analysis.evidence import budget_of, leak_notes
@@ -9,12 +10,15 @@ from optiresp.report.analysis.measures import counted, fitness_words, listed, me
 from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.comparisons import described
+from optiresp.report.words._chosen import how_it_searched
 from optiresp.report.words._software import libraries_used
 from optiresp.report.words.contrasts import how_contrasted
 from optiresp.report.words.omissions import left_out
 from optiresp.report.words.parts import part_words, parts_words, space_words, suite_words
+from optiresp.search.optimisers.adapted._of_minionpy import is_minionpy
 from optiresp.search.revisions import at_revision
 from optiresp.study.method import Method
+from optiresp.study.record._benchmark_runs import problems_of
 from optiresp.study.record._own_optimisers import read_own
 from optiresp.study.record.results import Results
 
@@ -67,8 +71,9 @@ def _by_way(methods: Sequence[Method], way: Callable[[Method], str]) -> list[str
 
 def _problems(results: Results) -> list[str]:
     suites: dict[str, int] = {}
-    for problem in results.problems:
-        suite = f"{suite_words(str(problem['suite']))} in {problem['dimension']} dimensions"
+    for problem in problems_of(results):
+        size = f" in {problem['dimension']} dimensions" * problem.get("scalable", True)
+        suite = suite_words(str(problem["suite"])) + size
         suites[suite] = suites.get(suite, 0) + 1
     told = listed([f"{count:,} of {suite}" for suite, count in suites.items()], most=12)
     return [f"The study covers {counted(len(results.problems), 'problem')}: {told}."] * bool(told)
@@ -149,8 +154,8 @@ def _splitting(method: Method) -> str:
 
 
 def _pipelines(methods: list[Method]) -> list[str]:
-    features = parts_words(part for method in methods for part in method.features)
-    models = parts_words(method.model for method in methods if method.model)
+    features = parts_words(part for m in methods for part in [*m.features, *_among(m, "features")])
+    models = parts_words(part for m in methods for part in [m.model, *_among(m, "model")] if part)
     sentences = [f"Features: {listed(features, most=_MOST_PARTS)}."] * bool(features)
     sentences += [f"Models: {listed(models, most=_MOST_PARTS)}."] * bool(models)
     if kept := sorted({method.select for method in methods if method.select}):
@@ -162,6 +167,12 @@ def _pipelines(methods: list[Method]) -> list[str]:
         lead = "In the leak-free methods, any" if len(leak_free) < len(methods) else "Any"
         sentences.append(f"{lead} {listed(steps)} used training rows only.")
     return sentences + _by_way(methods, _finishing) + leak_notes(methods)
+
+
+def _among(method: Method, key: str) -> list[dict[str, Any]]:
+    """The parts that a search chose among. A choice of features may join several sets."""
+    chosen = method.choices.get(key, {}).values()
+    return [part for each in chosen for part in (each if isinstance(each, list) else [each])]
 
 
 def _finishing(method: Method) -> str:
@@ -183,9 +194,12 @@ def _searches(results: Results) -> list[str]:
     runs = f", in {counted(results.repeats, 'independent run')}" * (not results.data)
     sentences = [f"Searches were by {listed(names, most=_MOST_PARTS)}{runs}."]
     swarms = [m for m in tuned if (m.optimiser or {})["name"].lower() not in _NO_POPULATION]
-    if sizes := _distinct(str(method.population) for method in swarms):
+    own_size = [m for m in swarms if is_minionpy((m.optimiser or {})["name"])]
+    if sizes := _distinct(str(method.population) for method in swarms if method not in own_size):
         sentences.append(f"The population, where one applies, was {' or '.join(sizes)}.")
-    for way in (_budget, _raising, _ranges, _weighing):
+    if own_size:
+        sentences.append("minionpy's algorithms sized their own populations, unless one is given.")
+    for way in (how_it_searched, _budget, _raising, _ranges, _weighing):
         sentences += _by_way(tuned, way)
     if not results.data:
         return sentences
@@ -252,7 +266,12 @@ def _choosing(method: Method) -> str:
     share = method.validation
     rows = f"{share:.0%}" if share < 1 else f"{share:.0f} inner folds"
     best = "the best was refitted on the whole part"
-    if method.ensemble > 1 and method.diverse:
+    if method.blend:
+        best = (
+            "a non-negative blend of the trials, shrunk towards the starting points, was chosen on "
+            "those rows, refitted on the whole part,"
+        )
+    elif method.ensemble > 1 and method.diverse:
         best = (
             f"the best of each of {method.ensemble} stretches of the search, less any far behind "
             "the very best, were refitted on the whole part, averaged,"

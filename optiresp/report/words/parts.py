@@ -1,5 +1,6 @@
 """Optimisers, models, feature sets and search spaces in words, with settings and references."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -28,6 +29,16 @@ _SOURCES = {
     "Sangle and Gaikwad 2023": "bispectral-image mfcc-zcr-kurtosis scalogram image-cnn resnet50",
     "Radford et al. 2022": "whisper",
     "Kohavi 1995": "decision-table",
+    "Tanabe and Fukunaga 2014": "minionpy:lshade",
+    "Brest et al. 2017": "minionpy:jso",
+    "Brest et al. 2020": "minionpy:j2020",
+    "Zhang and Sanderson 2009": "minionpy:jade",
+    "Awad et al. 2017": "minionpy:lshadecnepsin",
+    "Mohamed et al. 2020": "minionpy:agsk",
+    "Sallam et al. 2020": "minionpy:imode",
+    "Stanovov et al. 2021": "minionpy:nlshadersp",
+    "Stanovov and Semenkin 2024": "minionpy:lsrtde",
+    "Hansen 2009": "minionpy:bipopacmaes",
 }
 _REFERENCES = {name: source for source, names in _SOURCES.items() for name in names.split()}
 _GLOSSES = {
@@ -39,6 +50,11 @@ _WITH_CONSTANTS = ("de", "pso", "choa", "tpe", "cmaes", "qmc", "grid")
 _SUITES = {
     "classic": "the classic functions (Yao et al. 1999)",
     "classic-shifted": "the classic functions, shifted (Kudela 2023)",
+    "cec2014": "the CEC 2014 functions (Liang et al. 2013)",
+    "cec2017": "the CEC 2017 functions (Awad et al. 2016)",
+    "cec2020": "the CEC 2020 functions (Yue et al. 2019)",
+    "cec2022-ioh": "ioh's version of the CEC 2022 functions",
+    "engineering": "the constrained engineering designs",
     "cec2022": "the CEC 2022 functions (Kumar et al. 2021)",
 }
 _MOST_VALUES = 12
@@ -67,6 +83,10 @@ def part_words(part: dict[str, Any], *variants: dict[str, Any]) -> str:
     }
     told = ", ".join(f"{key} {' or '.join(these)}" for key, these in values.items())
     source = "from librosa" if is_librosa_name(name) else _REFERENCES.get(name)
+    if name.startswith("minionpy:"):
+        source = "; ".join(
+            filter(None, [_REFERENCES.get(re.sub("[-_]", "", name)), "from minionpy"])
+        )
     aside = "; ".join(filter(None, [_GLOSSES.get(name), source, told]))
     return f"{part_name(str(part['name']))}" + f" ({aside})" * bool(aside)
 
@@ -81,7 +101,9 @@ def _unambiguous(key: str, value: Any, owner: str) -> Any:
 def suite_words(suite: str) -> str:
     if suite.startswith("yahpo-"):
         return f"YAHPO Gym's {suite.removeprefix('yahpo-')} tasks (Pfisterer et al. 2022)"
-    return _SUITES.get(suite, f"COCO's {suite}" if suite.startswith("bbob") else suite)
+    return _SUITES.get(
+        suite, f"COCO's {suite} (Hansen et al. 2021)" if suite.startswith("bbob") else suite
+    )
 
 
 def space_words(space: dict[str, dict[str, Any]]) -> str:

@@ -72,6 +72,5 @@ class CecProblem:
                 other(points[:1].tolist())
             _loaded.problem = self
         # It reads lists three times as fast as arrays.
-        errors = np.array(self._function(points.tolist())) - self._optimum
-        errors[errors < _SOLVED] = 0
-        return errors
+        errors = [value - self._optimum for value in self._function(points.tolist())]
+        return np.array([0.0 if error < _SOLVED else error for error in errors])

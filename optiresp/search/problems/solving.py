@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optiresp.errors import OptirespError
+from optiresp.search._pairing import agents_to_give
 from optiresp.search._spaces.space import Params, Space
 from optiresp.search.driver import Search
+from optiresp.search.optimisers.adapted._of_minionpy import MinionAlgorithm
 from optiresp.search.optimisers.adapted.adapter import Adapted
 from optiresp.search.optimisers.adapted.function import Function
-from optiresp.search.optimisers.base import Algorithm
+from optiresp.search.optimisers.base import Algorithm, Box
 from optiresp.search.problems import coco
 from optiresp.search.problems._designs import Design
 from optiresp.search.problems._engineering import DESIGNS
@@ -48,10 +50,19 @@ def solve(
 
 
 def _record(
-    problem: dict[str, Any], optimiser: Any, *, evaluations: int, population: int, seed: int
+    problem: dict[str, Any],
+    optimiser: Any,
+    *,
+    evaluations: int,
+    population: int,
+    seed: int,
+    paired: bool = False,
 ) -> dict[str, Any]:
-    """The run that `solve` makes, as a study keeps it."""
-    errors, details = _run(problem, optimiser, evaluations, population, seed)
+    """The run that `solve` makes, as a study keeps it.
+
+    If `paired`, another library's algorithm is given the first agents that ours would draw.
+    """
+    errors, details = _run(problem, optimiser, evaluations, population, seed, paired)
     if not len(numbers := _improving(errors)):
         raise OptirespError(f"the problem {problem['name']} gave no number at any point.")
     best = errors[numbers]
@@ -83,7 +94,12 @@ def function_of(
 
 
 def _run(
-    problem: dict[str, Any], optimiser: Any, evaluations: int, population: int, seed: int
+    problem: dict[str, Any],
+    optimiser: Any,
+    evaluations: int,
+    population: int,
+    seed: int,
+    paired: bool = False,
 ) -> tuple[np.ndarray, dict[str, Any]]:
     """Every trial's error, and what else was seen."""
     settings: dict[str, Any] = {"evaluations": evaluations, "population": population, "seed": seed}
@@ -98,7 +114,7 @@ def _run(
     function = Watcher(plain, space.box, evaluations, search.optimiser.population)
     if isinstance(search.optimiser, Adapted) and not isinstance(search.optimiser, Function):
         # Not the user's function, which may catch the exception that stops it without a thread.
-        batches = _at_once(search, function, seed)
+        batches = _at_once(search, function, seed, population * paired)
     elif type(search.optimiser).proposals is Algorithm.proposals:
         batches = _in_arrays(search, function, seed)
     else:
@@ -116,10 +132,21 @@ def _improving(errors: np.ndarray) -> np.ndarray:
     return np.flatnonzero(errors < np.minimum.accumulate(np.append(np.inf, errors))[:-1])
 
 
-def _at_once(search: Search, function: Errors, seed: int) -> Iterator[np.ndarray]:
+def _values_of(box: Box) -> Callable[[np.ndarray], np.ndarray]:
+    """`box.values`, without asking again at each batch whether there is anything to round."""
+    return box.values if box.log.any() or box.discrete.any() else box.clip
+
+
+def _at_once(search: Search, function: Errors, seed: int, shared: int) -> Iterator[np.ndarray]:
     assert isinstance(search.optimiser, Adapted)
     box = replace(search.space.box, evaluations=search.evaluations, diagnostics={})
-    yield search.optimiser.evaluate_all(lambda points: function(box.values(points)), box, seed)
+    if shared and isinstance(search.optimiser, MinionAlgorithm):
+        count = min(shared, search.optimiser.first_batch(box), search.evaluations)
+        box = replace(box, start=box.sample(count, np.random.default_rng(seed)))
+    elif shared:
+        box = replace(box, start=agents_to_give(search.optimiser, box, seed))
+    values = _values_of(box)
+    yield search.optimiser.evaluate_all(lambda points: function(values(points)), box, seed)
 
 
 def _in_arrays(search: Search, function: Errors, seed: int) -> Iterator[np.ndarray]:
@@ -128,8 +155,9 @@ def _in_arrays(search: Search, function: Errors, seed: int) -> Iterator[np.ndarr
     box = replace(search.space.box, evaluations=search.evaluations, diagnostics={})
     with closing(search.optimiser.moves(box, seed)) as moves:
         points, left = next(moves), search.evaluations
+        values = _values_of(box)
         while True:
-            errors = function(box.values(points[:left]))
+            errors = function(values(points[:left]))
             yield errors
             if not (left := left - len(errors)):
                 return

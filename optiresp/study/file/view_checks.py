@@ -6,14 +6,19 @@ from optiresp.data.layouts import LAYOUTS
 from optiresp.errors import InputError, suggest
 from optiresp.evaluation.metrics import METRICS
 from optiresp.study.file.views import (
+    _ON_PROBLEMS,
+    _PROBLEM_AXES,
     BUILT_IN_AXES,
     CHALLENGE_SCORE,
     DATA_KINDS,
     FITNESS_STATISTICS,
     MEASURES,
+    TIMES,
     FigureSpec,
     TableSpec,
     View,
+    _is_of_problems,
+    _solves_problems,
     axis_label,
     matching,
 )
@@ -72,6 +77,8 @@ def _check_selection(view: View, methods: Sequence[Method]) -> None:
             message = f"no method is called '{name}'. {suggest(name, [m.name for m in methods])}"
             raise ViewError(message, ("methods", place))
     for axis, wanted in view.where.items():
+        if _is_of_problems(methods[0], axis):  # checked when the problems are listed
+            continue
         labels = {label for m in methods if (label := axis_label(m, axis)) is not None}
         if not labels:
             message = f"no method has the axis '{axis}'. {suggest(axis, _axes_of(methods))}"
@@ -87,6 +94,13 @@ def _check_measures(view: View, chosen: Sequence[Method]) -> None:
         raise ViewError("give metric or metrics, not both.", ("metric",))
     if view.kind in ("fitness", "convergence") and not any(m.optimiser for m in chosen):
         raise ViewError(f"kind '{view.kind}' needs a method that has an optimiser.", ("kind",))
+    asked, key = {view.metric, *view.metrics}, "metric" if view.metric else "metrics"
+    if _solves_problems(chosen[0]):
+        return _check_on_problems(view, asked, key)
+    if view.kind in ("errors", "boxes", "diversity"):
+        raise ViewError(f"kind '{view.kind}' needs a study with `problems`.", ("kind",))
+    if asked & set(_ON_PROBLEMS):
+        raise ViewError("mean_rank and aocc are measures of a study with `problems`.", (key,))
     if view.kind == "contrast" and view.metric not in (None, *METRICS, CHALLENGE_SCORE):
         raise ViewError("a contrast needs a held-out metric, such as accuracy.", ("metric",))
     if any(method.model for method in chosen):
@@ -96,6 +110,23 @@ def _check_measures(view: View, chosen: Sequence[Method]) -> None:
     if {view.metric, *view.metrics} & {*METRICS, CHALLENGE_SCORE}:
         message = "a study without data has only best_value and seconds to show."
         raise ViewError(message, ("metric" if view.metric else "metrics",))
+
+
+def _check_on_problems(view: View, asked: set[str | None], key: str) -> None:
+    if view.kind in ("confusion", "shortcuts", "roc", "pr", *DATA_KINDS):
+        raise ViewError(f"kind '{view.kind}' needs a study with data and a model.", ("kind",))
+    if asked - {None, *_ON_PROBLEMS, "best_value", *TIMES[:2]}:
+        message = "a study with `problems` has mean_rank, aocc, error and seconds to show."
+        raise ViewError(message, (key,))
+    if view.kind == "comparison" and "best_value" in asked:
+        message = "errors on different problems share no scale. Compare by mean_rank or aocc."
+        raise ViewError(message, (key,))
+    if view.kind == "contrast" and set(_PROBLEM_AXES) & {*view.rows, *view.columns}:
+        raise ViewError("a contrast is between methods. Pick its problems with `where`.", ("rows",))
+    if isinstance(view, TableSpec) and view.kind == "fitness":
+        for unused in (name for name in ("published", "methods_in") if getattr(view, name)):
+            message = f"with `problems`, this table has rows for each function, and no {unused}."
+            raise ViewError(message, (unused,))
 
 
 def _check_axes(view: View, chosen: Sequence[Method]) -> None:
@@ -129,7 +160,11 @@ def _check_axes(view: View, chosen: Sequence[Method]) -> None:
 def _check_against(table: TableSpec, methods: Sequence[Method]) -> None:
     if table.kind == "contrast":
         return _check_contrast(table, table.select(methods))
-    leak_free = [method.name for method in methods if not method.leaks]
+    among = table.select(methods) if table.kind == "errors" else methods
+    leak_free = [method.name for method in among if not method.leaks]
+    if table.kind == "errors" and table.against not in (None, *leak_free):
+        message = f"the table has no method '{table.against}'. {suggest(table.against, leak_free)}"
+        raise ViewError(message, ("against",))
     if table.against is not None and table.against not in leak_free:
         message = (
             f"no leak-free method is called '{table.against}'. {suggest(table.against, leak_free)}"

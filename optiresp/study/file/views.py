@@ -1,6 +1,6 @@
 """The `tables:` and `figures:` of a study file: what to show, of which methods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
 from math import isfinite
@@ -14,9 +14,12 @@ from optiresp.study.method import Method
 
 # What a view can show beside the metrics: columns of Results.runs, and their total time.
 TIMES = ("seconds", "search_seconds", "fit_seconds", "predict_seconds")
-MEASURES = (*METRICS, "best_value", *TIMES)
+_ON_PROBLEMS = ("mean_rank", "aocc")
+MEASURES = (*METRICS, "best_value", *TIMES, *_ON_PROBLEMS)
 FITNESS_STATISTICS = ("best", "worst", "mean", "median", "sd")
 BUILT_IN_AXES = ("method", "group", "optimiser", "model", "folds", "train_share")
+# In a benchmark study, a view can also pick problems by these, or lay them out.
+_PROBLEM_AXES = ("suite", "function", "dimension")
 # Stands for ICBHI's Score on ICBHI, and for SPRSound's on any other data.
 CHALLENGE_SCORE = "challenge_score"
 # The kinds of figure that draw items of each class, and the step that each shows by default.
@@ -26,6 +29,7 @@ MOST_ITEMS = 500
 
 
 def _known_measure(name: str) -> str:
+    name = "best_value" if name.lower() == "error" else name
     if name.lower() not in (*MEASURES, CHALLENGE_SCORE):
         raise ValueError(f"no metric is called '{name}'. {suggest(name, MEASURES)}")
     return name.lower()
@@ -146,7 +150,10 @@ class View(_Spec):
         return [
             method
             for method in chosen.values()
-            if all(axis_label(method, axis) in labels for axis, labels in self.where.items())
+            if all(
+                _is_of_problems(method, axis) or axis_label(method, axis) in labels
+                for axis, labels in self.where.items()
+            )
         ]
 
 
@@ -161,10 +168,11 @@ class TableSpec(View):
         "shortcuts": ({"against"}, {"metric", "metrics"}),
         "comparison": (set(), {"metric"}),
         "contrast": ({"rows", "columns", "against"}, {"metric"}),
+        "errors": (set(), {"against"}),
     }
 
     kind: Literal[
-        "metrics", "pivot", "fitness", "confusion", "shortcuts", "comparison", "contrast"
+        "metrics", "pivot", "fitness", "confusion", "shortcuts", "comparison", "contrast", "errors"
     ] = "metrics"
     methods_in: Literal["columns", "rows"] | None = Field(
         default=None, description="By default, whichever makes the table narrower."
@@ -173,7 +181,7 @@ class TableSpec(View):
     top: int | None = Field(default=None, ge=1, description="Rank, and keep only this many.")
     against: str | None = Field(
         default=None,
-        description="The leak-free method that shortcuts are set beside; or, in a contrast, the "
+        description="The method that shortcuts or errors are set beside; or, in a contrast, the "
         "label of `columns` that the others are set against.",
     )
     published: OneOrMore[Published] = []
@@ -193,7 +201,9 @@ class FigureSpec(View):
         "roc": (set(), set()),
         "pr": (set(), set()),
         "confusion": (set(), set()),
-        "convergence": (set(), set()),
+        "convergence": (set(), {"xscale", "yscale"}),
+        "boxes": (set(), {"yscale"}),
+        "diversity": (set(), {"yscale"}),
         "spread": (set(), {"metric"}),
         **dict.fromkeys(ITEM_KINDS, (set(), {"items", "steps"})),
         "parallel": (set(), {"items"}),
@@ -201,10 +211,12 @@ class FigureSpec(View):
     }
 
     kind: Literal[
-        "lines", "heatmap", "roc", "pr", "confusion", "convergence", "spread",
+        "lines", "heatmap", "roc", "pr", "confusion", "convergence", "spread", "boxes", "diversity",
         "signal", "spectrum", "bispectrum", "image", "parallel", "durations",
     ]  # fmt: skip
     x: str | None = Field(default=None, description="The axis along the bottom.")
+    xscale: Literal["linear", "log"] | None = Field(default=None, description="Of the evaluations.")
+    yscale: Literal["linear", "log"] | None = Field(default=None, description="Of the values.")
     lines: OneOrMore[str] = Field(
         default=[], description="A line for each label. Default: the other axes."
     )
@@ -232,13 +244,33 @@ def axis_label(method: Method, axis: str) -> str | None:
     if axis in method.axes:
         return str(method.axes[axis])
     if axis not in BUILT_IN_AXES:
-        return None
+        return "" if _is_of_problems(method, axis) else None
     value: Any = method.name if axis == "method" else getattr(method, axis)
     if axis == "optimiser":
         if value is None:
             return method.name if method.search_of else "untuned"
         return method.name if method.group == "optimisers" else str(value["name"])
     return None if value is None else str(value["name"] if axis == "model" else value)
+
+
+def _solves_problems(method: Method) -> bool:
+    return method.objectives == ["error"]
+
+
+def _is_of_problems(method: Method, axis: str) -> bool:
+    return axis in _PROBLEM_AXES and axis not in method.axes and _solves_problems(method)
+
+
+def _label_of_problem(problem: dict[str, Any], axis: str) -> str:
+    return f"{'f' * (axis == 'function' and isinstance(problem[axis], int))}{problem[axis]}"
+
+
+def _is_picked(problem: dict[str, Any], where: Mapping[str, Sequence[str]]) -> bool:
+    """A function that has a number goes by 3 or by f3."""
+    return all(
+        {str(problem[axis]), _label_of_problem(problem, axis)} & set(labels)
+        for axis, labels in where.items()
+    )
 
 
 def matching(pattern: str, methods: Sequence[Method]) -> list[Method]:

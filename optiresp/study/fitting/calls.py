@@ -36,6 +36,7 @@ def solve_problem(method: Method, problem: dict[str, Any], seed: int) -> dict[st
             evaluations=method.evaluations_on(problem),
             population=method.population,
             seed=seed,
+            paired=not method.seeded_by,
         )
     except Exception as error:
         vars(error)["own_line"] = where_in_own_code(error)  # A traceback does not leave a worker.

@@ -6,6 +6,7 @@ from typing import Any
 
 from optiresp.search.checks import parameters_of
 from optiresp.search.optimisers import OPTIMISERS, get_optimiser
+from optiresp.search.optimisers.adapted._of_minionpy import MinionAlgorithm
 from optiresp.search.optimisers.adapted.adapter import Adapted
 from optiresp.search.optimisers.adapted.function import Function, _meaning
 from optiresp.study.method import Method
@@ -33,6 +34,8 @@ def _settings(optimiser: Any) -> dict[str, Any]:
         names = [f.name for f in fields(optimiser) if f.repr and f.name != "population"]
         return {name: getattr(optimiser, name) for name in names}
     defaults = {}
+    if isinstance(optimiser, MinionAlgorithm):  # its library's version says what its defaults are
+        return {}
     if isinstance(optimiser, Function) or isinstance(optimiser.source, type):
         # What the search provides, such as the iterations, is not at its default.
         defaults = {

@@ -9,7 +9,9 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from optiresp._support.budgets import Budget
 from optiresp.errors import suggest
+from optiresp.search.optimisers.adapted._of_minionpy import SIZE, is_minionpy
 from optiresp.study.file.loading import StudyFile
 from optiresp.study.file.overrides import assign
 from optiresp.study.file.schema import MethodEntry, MethodSettings
@@ -149,10 +151,17 @@ def _validated(
     file: StudyFile, content: dict[str, Any], origins: dict[str, KeyPath]
 ) -> MethodEntry:
     try:
-        return MethodEntry.model_validate(content)
+        entry = MethodEntry.model_validate(content)
     except ValidationError as error:
         path, cause = explain(error, MethodEntry)
         raise file.document.error(origins.get(str(path[0]), path), cause) from None
+    if isinstance(entry.evaluations, Budget) and not file.study.problems:
+        cause = "a budget by dimension is for a study with `problems`. Give a whole number."
+        raise file.document.error(origins.get("evaluations", ("evaluations",)), cause)
+    # Such an algorithm takes no population from the top of the study, but does take its own.
+    if entry.optimiser and is_minionpy(entry.optimiser["name"]) and "population" in origins:
+        entry.optimiser = entry.optimiser | {SIZE: entry.population}
+    return entry
 
 
 def _name(file: StudyFile, entry: MethodEntry, axes: dict[str, str], home: KeyPath) -> str:

@@ -6,6 +6,7 @@ import pandas as pd
 from optiresp.evaluation.metrics import METRICS, positions, score
 from optiresp.evaluation.spread import deviation
 from optiresp.study._traits import TRAITS, KindName
+from optiresp.study.record._benchmark_runs import benchmark_runs
 from optiresp.study.record.results import Results
 
 RUN = ["method", "repeat", "fold"]
@@ -14,10 +15,13 @@ RUN = ["method", "repeat", "fold"]
 def fold_scores(results: Results) -> pd.DataFrame:
     """A row for each finished fold: method, repeat, fold, then every metric as a fraction.
 
-    A study without data has `best_value` in place of the metrics.
+    A study without data has `best_value` in place of the metrics, and a benchmark `aocc` too.
     """
     if TRAITS[results.kind].has_data:
         return scores_by(results, results.predictions, RUN)
+    if results.problems:
+        runs = benchmark_runs(results).rename(columns={"error": "best_value"})
+        return runs[[*RUN, "best_value", "aocc"]]
     return results.runs.reindex(columns=[*RUN, "best_value"]).astype({"best_value": float})
 
 
@@ -30,7 +34,8 @@ def _means(kind: KindName, scores: pd.DataFrame) -> pd.DataFrame:
         return by_method["best_value"].agg(best_value="mean", sd=deviation, min="min", max="max")
     errors = scores.groupby(["fold", "method"], observed=True)["best_value"].mean()
     ranks = errors.groupby("fold").rank().groupby("method", observed=True).mean()
-    return pd.DataFrame({"mean_rank": ranks, "median_error": by_method["best_value"].median()})
+    medians, areas = by_method["best_value"].median(), by_method["aocc"].mean()
+    return pd.DataFrame({"mean_rank": ranks, "median_error": medians, "aocc": areas})
 
 
 def scores_by(results: Results, predictions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ from typing import Any
 from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
+from optiresp.study.tracking import _problems
 from optiresp.study.tracking.entries import (
     BUDGETS_TAG,
     COLOUR_TAG,
@@ -15,6 +16,7 @@ from optiresp.study.tracking.entries import (
     NAME_LENGTH,
     as_params,
     as_text,
+    digest,
 )
 
 # The UI picks by a hash of the run's id, and often gives three blues.
@@ -24,7 +26,17 @@ _COLOURS = (
 )  # fmt: skip
 _MOST_VARIABLES = 50  # settings.json has them all
 _SEARCH = ("evaluations", "population", "patience", "pruner", "time_limit", "constraints")
-_PIPELINE = ("sounds", "columns", "select", "smote", "split", "folds", "train_share")
+_PIPELINE = (
+    "sounds",
+    "columns",
+    "select",
+    "smote",
+    "split",
+    "folds",
+    "train_share",
+    "audio",
+    "blend",
+)
 
 
 def _is_synthetic(results: Results) -> bool:
@@ -97,12 +109,20 @@ def method_tags(results: Results, method: Method, level: str) -> dict[str, str]:
         tags["protocol"] = f"leaky: {method.leaks}" if method.leaks else "sound"
     if level == "method":
         tags["group"] = as_text(method.group)
+        tags["compared"] = as_text(_is_compared(results, method))
         tags[COLOUR_TAG] = _COLOURS[results.methods.index(method) % len(_COLOURS)]
     # A fold's numbers follow from its own search, and a method's contrasts from its rivals' too.
     own = [each for each in results.methods if each.name in (method.name, method.search_of)]
     if level != "trial" and (raised := budgets(results.methods if level == "method" else own)):
         tags[BUDGETS_TAG] = as_text("; ".join(raised))
     return tags
+
+
+def _is_compared(results: Results, method: Method) -> bool:
+    """Whether the saved view shows it. NAME-single is NAME's search, and variants crowd it."""
+    rivals = sum(each.group == "optimisers" for each in results.methods)
+    crowded = bool(results.problems) and rivals > 1 and len(results.methods) > len(_COLOURS)
+    return not method.search_of and (method.group == "optimisers" or not crowded)
 
 
 def budgets(methods: list[Method]) -> list[str]:
@@ -114,10 +134,12 @@ def budgets(methods: list[Method]) -> list[str]:
 def headline_metrics(results: Results) -> list[str]:
     """What the saved view charts first."""
     curve = [CURVE] if any(method.optimiser for method in results.methods) else []
-    return [*curve, *TRAITS[results.kind].headline]
+    return [*curve, *TRAITS[results.kind].headline, *_problems.function_metrics(results)]
 
 
 def curve_title(results: Results) -> str:
+    if results.problems:
+        return _problems.curve_title(results)
     aims = dict.fromkeys(method.objectives[0] for method in results.methods if method.optimiser)
     aim = ("validation " if results.data else "") + " or ".join(aims)
     kind = TRAITS[results.kind]
@@ -150,7 +172,9 @@ def method_params(results: Results, method: Method) -> dict[str, str]:
             params["validation"] = method.validation
     elif results.problems:
         # A rank changes with the rivals and the problems, and the run must then be replaced.
-        params["problems"] = method.folds
+        # So must one whose curve is of another kind, as MLflow cannot take a point back.
+        params["problems"] = f"{method.folds}: {digest([p['name'] for p in results.problems])}"
+        params["evaluations"] = method.by_dimension or method.evaluations
         params["ranked_among"] = f"{len(results.methods)}: " + ", ".join(
             sorted(rival.name for rival in results.methods)
         )

@@ -17,6 +17,7 @@ from optiresp.study.method import Method
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import RUN, fold_scores, summary
 from optiresp.study.tracking import labels
+from optiresp.study.tracking._problems import function_curves, overall_curve
 from optiresp.study.tracking.contrasts import read_contrasts
 from optiresp.study.tracking.curves import Curve, History, best_so_far, corners, steps_within
 from optiresp.study.tracking.entries import (
@@ -37,6 +38,7 @@ _ALL_CURVE_POINTS = 10_000
 
 _STUDY_FILES = (
     *("study.yaml", "report.html", "summary.csv", "contrasts.csv", "trials.csv", "predictions.csv"),
+    *("runs.csv", "references.bib"),
 )
 _TIMES = ("search_seconds", "fit_seconds", "predict_seconds")
 _TRIAL_STATUS = {"complete": "FINISHED", "failed": "FAILED", "timed_out": "FAILED"}
@@ -110,6 +112,15 @@ class _Tree:
         done = len(runs) == len(places)
         metrics: dict[str, float] = {}
         artifacts: dict[str, str | Path] = {}
+        curve = [] if results.problems else self._curve(method, places)
+        curves = {}
+        if done and results.problems:
+            by_problem: dict[int, list[History]] = defaultdict(list)
+            for repeat, fold in places:
+                rows = self.rows[method.name, repeat, fold]
+                by_problem[fold].append(History(self.numbers[rows], self.values[rows], True))
+            curve = overall_curve(results, method, by_problem, self.points)
+            curves = function_curves(results, method, by_problem)
         if done:
             metrics = self._means(method, runs)
             settings = as_json(asdict(method), indent=2)
@@ -128,7 +139,8 @@ class _Tree:
             params=labels.method_params(results, method),
             tags=tags,
             metrics=metrics,
-            curve=self._curve(method, places),
+            curve=curve,
+            curves=curves,
             artifacts=artifacts,
             dataset=labels.dataset(results),
         )

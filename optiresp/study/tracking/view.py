@@ -32,18 +32,29 @@ def saved_view(
     name: str, identity: str, created: int, metrics: Sequence[str], curve_title: str = CURVE
 ) -> str:
     """The value of the experiment's `view_tag`. The UI adds charts of the other metrics."""
-    bars = [metric for metric in metrics if metric != CURVE]
-    line = {"xAxisKey": "step", "scaleType": "linear", "lineSmoothness": 0, "displayPoints": False}
+    bars = [metric for metric in metrics if metric != CURVE and "/" not in metric]
+    line: dict[str, Any] = {
+        "xAxisKey": "step",
+        "scaleType": "linear",
+        "lineSmoothness": 0,
+        "displayPoints": False,
+    }
     charts = [_chart("BAR", metric, "Scores") for metric in bars]
     sections = [_section("Scores", columns=len(bars))]
+    # This page shows a chart's own title only beside this key, which does no more here.
+    line["nodeLevelSystemMetricConfiguration"] = {}
+    # A curve called SECTION/NAME waits in a section that is folded away.
+    further = [metric.partition("/") for metric in metrics if "/" in metric]
+    for section, _, own in further:
+        charts.append(_chart("LINE", f"{section}/{own}", section) | line | {"displayName": own})
+    for section in dict.fromkeys(section for section, *_ in further):
+        sections.append(_section(section, columns=2) | {"display": False})
     if CURVE in metrics:
-        # This page shows a chart's own title only beside the second key, which does no more here.
-        title = {"displayName": curve_title, "nodeLevelSystemMetricConfiguration": {}}
-        charts.insert(0, _chart("LINE", CURVE, _CURVES) | line | title)
+        charts.insert(0, _chart("LINE", CURVE, _CURVES) | line | {"displayName": curve_title})
         sections.insert(0, _section(_CURVES, columns=1))
     columns = ["attributes.`Dataset`", *(f"metrics.`{metric}`" for metric in bars)]
     state = {
-        "searchFilter": f"tags.level = 'method' and tags.`{STUDY_TAG}` = '{identity}'",
+        "searchFilter": f"tags.compared = 'true' and tags.`{STUDY_TAG}` = '{identity}'",
         # In any order but that of creation, the UI lists runs without their parents.
         "orderByKey": "tags.`mlflow.runName`",
         "orderByAsc": True,
