@@ -149,8 +149,8 @@ def report(folder: Folder) -> None:
     _print_results(results)
 
 
-@app.command()
-def compare(
+@app.command("compare")
+def _compare(
     folders: Annotated[list[Path], Argument(metavar="DIR", help="Two or more result folders.")],
     out: Annotated[
         Path | None, Option(metavar="DIR", help="Default: results/compare-<names>.")
@@ -165,8 +165,8 @@ def compare(
     _print_results(_papers.compare(folders, out, against or []))
 
 
-@app.command()
-def export(
+@app.command("export")
+def _export(
     folder: Folder,
     to: Annotated[str, Option(metavar="FORMAT", help="iohprofiler, for IOHanalyzer.")],
     out: Annotated[Path | None, Option(metavar="FOLDER", help="Default: DIR/<format>.")] = None,

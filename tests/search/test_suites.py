@@ -156,6 +156,7 @@ def test_a_winner_spends_the_exact_budget_and_repeats(name):
     assert first == again and first.evaluations == 1501
 
 
+@pytest.mark.filterwarnings("ignore:LSHADE begins")
 @pytest.mark.parametrize("rival", ["minionpy:LSHADE", "niapy.algorithms.basic:BatAlgorithm"])
 def test_in_a_study_another_librarys_rival_starts_from_our_agents(rival):
     (problem,) = list_problems({"name": "classic-shifted", "dimension": 5, "functions": 1})

@@ -78,7 +78,7 @@ def effects(errors: Errors, asked: Sequence[Change], name: str) -> Contrasts | N
     places = [(number, len(asked)) for number in range(len(asked))]
     found = judge(lambda n, _: estimates[n], places, higher_is_better=shown.higher_is_better)
     rows = [
-        Row(*(Method(_named(change, label)) for label in (change.label, change.against)), each)
+        Row(Method(_named(change, change.label)), Method(_named(change, change.against)), each)
         for change, each in zip(asked, found, strict=True)
     ]
     return Contrasts("", shown, 0.0, rows, "run", errors.results.repeats)

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.stats import rankdata
@@ -60,7 +61,7 @@ class ProblemEvidence(Evidence):
     @cached_property
     def entries(self) -> dict[str, Entry]:
         errors = self.errors
-        columns = dict.fromkeys(TIMES, np.zeros(errors.means.shape))
+        columns: dict[str, Any] = dict.fromkeys(TIMES, np.zeros(errors.means.shape))
         columns |= dict.fromkeys(TIMES[:2], np.nanmean(errors.seconds, axis=2))
         columns |= {"best_value": errors.means, "mean_rank": rankdata(errors.means, axis=0)}
         columns["aocc"] = np.ma.masked_invalid(errors.aocc).mean(axis=2).filled(np.nan)

@@ -69,7 +69,9 @@ class Errors:
         self.details = laid_out(results.runs["details"], {})
         self._folds, self.problems = np.arange(len(problems)), problems
         shared = np.isfinite(self.final).any(axis=2).all(axis=0) & bool(self.names)
-        self._keep([at for at in np.flatnonzero(shared) if _is_picked(problems[at], where or {})])
+        self._keep(
+            [int(at) for at in np.flatnonzero(shared) if _is_picked(problems[at], where or {})]
+        )
 
     def within(self, suite: str) -> "Errors":
         """Of one of `suites`."""

@@ -28,7 +28,7 @@ def curves_chart(errors: Errors, spec: FigureSpec) -> Chart:
             curves[:, errors.counts < np.nanmin(errors.spent[:, places]) / 100] = np.nan
         if errors.are_designs[places].any():
             curves[curves >= INFEASIBLE / 2] = np.nan
-        draw_curves(axes, errors, curves.clip(SOLVED if log else None), places, spec.xscale)
+        draw_curves(axes, errors, curves.clip(SOLVED) if log else curves, places, spec.xscale)
         if log:
             _decades(axes)
     for axes, _ in each[-_across(len(each)) :]:

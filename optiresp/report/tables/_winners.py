@@ -90,7 +90,7 @@ def members_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None
 def stage_scores(evidence: Evidence, method: Method) -> dict[str, np.ndarray]:
     """For each stage, the held-out AUC of every fold; empty for a method that has no stages."""
     runs = evidence.runs(method)
-    stages = [(details or {}).get("stages") for details in runs.get("details", [])]
+    stages: list[Any] = [(details or {}).get("stages") for details in runs.get("details", [])]
     if not stages or not all(stages):
         return {}
     scores = {name: np.array([each[name] for each in stages], dtype=float) for name in stages[0]}

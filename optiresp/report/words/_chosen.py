@@ -1,6 +1,6 @@
 """What a search of whole pipelines chose, in sentences."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -35,7 +35,7 @@ def _members(evidence: Evidence, method: Method) -> str:
     found = list(winners(evidence, method))
     exported = found[0][1] == ALL_DATA
     found = found[:1] if exported else found
-    shares: dict[str, float] = Counter()
+    shares: dict[str, float] = defaultdict(float)
     for _, _, members in found:
         for member in members:
             audio, features, model = pipeline_of(method, member["params"])

@@ -45,7 +45,11 @@ def list_own(reference: str, given: dict[str, Any]) -> list[dict[str, Any]]:
             size = whole_number(f"the dimension of {name}", size, minimum=1)
             design = _design(name, entry, size)
             _try_out(name, design)
-            problem = {"name": f"{suite} {name} d{size}", "suite": suite, "function": name}
+            problem: dict[str, Any] = {
+                "name": f"{suite} {name} d{size}",
+                "suite": suite,
+                "function": name,
+            }
             problem |= {"instance": 1, "dimension": size, "shifted": False, "source": reference}
             problems.append(problem | shared | {"optimum": design.optimum, "scalable": not fixed})
     if asked and not scalable:
@@ -145,7 +149,7 @@ def _try_out(name: str, design: Design) -> None:
     """So that a fault shows before the study starts."""
     ends = np.array([(each.low, each.high) for each in design.variables])  # type: ignore[union-attr]
     try:
-        design(np.linspace(*ends.T, 5)[1:4] + 0.01 * np.diff(ends).T)
+        design(np.linspace(ends[:, 0], ends[:, 1], 5)[1:4] + 0.01 * np.diff(ends).T)
     except Exception as error:
         raise InputError(
             f"the problem '{name}' failed at a point within its bounds ({type(error).__name__}: "

@@ -27,9 +27,9 @@ def write_iohprofiler(results: Results, folder: Path) -> int:
             f"'{folder}' is not empty, and its runs would mix with these. Give a new --out."
         )
     found: dict[tuple[str, _Function], dict[int, list[_Run]]] = {}
-    for method, problem, run in _runs(results):
+    for name, problem, run in _runs(results):
         function = (problem["suite"], problem["function"])
-        found.setdefault((method, function), {}).setdefault(problem["dimension"], []).append(run)
+        found.setdefault((name, function), {}).setdefault(problem["dimension"], []).append(run)
     if not found:
         raise InputError(f"'{results.folder}' has no finished search to export. Run its study.")
     numbers = _numbers([function for _, function in found])
