@@ -195,12 +195,14 @@ class Mirror:
         points = [(name, value, 0) for name, value in plan.metrics.items()]
         points = [point for point in points if point[0] not in run.metrics]
         points += [(CURVE, value, step) for step, value in plan.curve if step > last_step]
+        whole = [(name, curve) for name, curve in plan.curves.items() if name not in run.metrics]
+        points += [(name, value, step) for name, curve in whole for step, value in curve]
         metrics = [Metric(name, value, run.start, step) for name, value, step in points]
         params = [Param(key, value) for key, value in plan.params.items() if key not in run.params]
         if metrics or params:
             self._client.log_batch(run.id, metrics, params, synchronous=True)
             run.params |= plan.params
-            run.metrics |= set(plan.metrics)
+            run.metrics |= {*plan.metrics, *plan.curves}
 
         tags = plan.tags | self._place(plan.key)
         if plan.curve or plan.artifacts:
