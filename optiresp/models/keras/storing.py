@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from types import FunctionType
+from types import FunctionType, ModuleType
 from typing import Any
 from zipfile import ZipFile
 
@@ -67,6 +67,22 @@ def load_networks(estimators: list[Any], folder: Path) -> None:
                 f"'{file}' cannot be loaded ({first_words(error)}). Restore it, or install the "
                 "Keras that requirements.txt beside it lists."
             ) from error
+
+
+def _without_build_file(folder: Path, error: Exception) -> ModuleType:
+    """Stands in for a file that cannot be run here, as when it opens a pretrained base.
+
+    Keras's own file may be enough. If it is not, or there is none, `error` is raised after all.
+    """
+
+    def fail(*arguments: Any, **settings: Any) -> None:
+        raise error
+
+    if not any(folder.glob("network-*.keras")):
+        fail()
+    module = ModuleType("absent")
+    vars(module)["__getattr__"] = lambda name: getattr(object, name) if name[:2] == "__" else fail
+    return module
 
 
 def _loaded(owner: Any, file: Path) -> Any:
