@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -59,11 +60,13 @@ class Compiled:
 
 
 def _callable(session: Any, feed: list[str], fetch: list[str]) -> Callable[..., list[np.ndarray]]:
-    if not may_patch("tensorflow"):
-        return session.make_callable(fetch, feed)  # It spends 2 ms a call on checking arguments.
-    from tensorflow.core.protobuf.config_pb2 import CallableOptions
+    if may_patch("tensorflow"):
+        with suppress(ImportError, AttributeError, TypeError):
+            from tensorflow.core.protobuf.config_pb2 import CallableOptions
 
-    return session._make_callable_from_options(CallableOptions(feed=feed, fetch=fetch))
+            return session._make_callable_from_options(CallableOptions(feed=feed, fetch=fetch))
+    # The public way spends two milliseconds a call on checking its arguments.
+    return session.make_callable(fetch, feed)
 
 
 def _with_steady_names(graph: Any) -> Any:

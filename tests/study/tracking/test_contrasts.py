@@ -1,9 +1,12 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
+from optiresp._support.spreadsheet import write_csv
 from optiresp.report import write_tables
+from optiresp.study.tracking.contrasts import read_contrasts
 from optiresp.study.tracking.tree import wanted_runs
 from tests.sample_results import classifier_results
 
@@ -20,3 +23,13 @@ def test_each_methods_run_has_its_own_contrasts(tmp_path):
     assert runs[method].metrics[key] == pytest.approx(gap)
     assert runs[method].tags[key].startswith(f"{row.verdict}: ")
     assert key not in runs[reference].metrics
+
+
+def test_a_name_that_a_spreadsheet_would_run_keeps_its_contrasts(tmp_path):
+    row = {"method": "+ smote", "against": "base", "metric": "auc", "verdict": "better"}
+    row |= {"difference": 0.1, "low": 0.05, "high": 0.2, "p": 0.01}
+    write_csv(pd.DataFrame([row]), tmp_path / "contrasts.csv")
+    results = SimpleNamespace(
+        folder=tmp_path, methods=[SimpleNamespace(name="+ smote")], problems=[]
+    )
+    assert read_contrasts(results)["+ smote"].metrics == {"auc_vs_base": 0.1}
