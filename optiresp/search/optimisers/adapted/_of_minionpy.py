@@ -22,7 +22,9 @@ from optiresp.search.optimisers.base import LARGEST_POPULATION, Box, Task
 SIZE = "population_size"
 _OTHER_NAMES = {"Differential_Evolution": "DE", "Dual_Annealing": "DA"}
 _WITHOUT_A_CLASS = ("NLSHADE_LBC",)
-_FEWEST_AGENTS = 6  # with fewer, some search for ever for distinct parents
+# These print what the objective raises and go on, so they are stopped by a callback.
+_PRINT_ERRORS = ("L_BFGS", "L_BFGS_B", "Dual_Annealing")
+_FEWEST_AGENTS = 6  # a trial needs several distinct parents
 
 
 def is_minionpy(name: Any) -> bool:
@@ -125,13 +127,14 @@ class MinionAlgorithm(Adapted):
         raised: list[BaseException] = []
 
         def ask(points: list[list[float]]) -> list[float]:
-            try:
-                if raised:
-                    raise raised[0]
-                return objective(points).tolist() if points else []
-            except BaseException as error:  # which minionpy would turn into a RuntimeError
-                raised.append(error)
-                raise
+            if not raised:
+                try:
+                    return objective(points).tolist() if points else []
+                except BaseException as error:  # which minionpy would turn into a RuntimeError
+                    raised.append(error)
+            if self.source in _PRINT_ERRORS:
+                return [0.0] * len(points)
+            raise raised[0]
 
         known = _options()[self.source]
         options = {key: type(known[key])(value) for key, value in self.settings.items()}
@@ -145,6 +148,7 @@ class MinionAlgorithm(Adapted):
                 x0=start.tolist(),
                 algo=_OTHER_NAMES.get(self.source, self.source),
                 maxevals=int(box.evaluations),
+                callback=(lambda _: bool(raised)) if self.source in _PRINT_ERRORS else None,
                 seed=draw_seed(rng),
                 options=options,
             ).optimize()
