@@ -59,7 +59,11 @@ nav:
       - The report: report.md
       - mlflow.md
       - clusters.md
+  - Recipes:
+      - recipes/front-end.md
+      - recipes/changing-a-study.md
   - Results:
+      - autotune.md
       - tuning.md
       - best.md
       - benchmarks.md
@@ -73,6 +77,7 @@ nav:
   - Programming:
       - python.md
       - reference.md
+      - upgrading.md
       - architecture.md
       - contributing.md
       - Licence: licence.md

@@ -13,6 +13,7 @@ from optiresp.errors import InputError, OptirespError
 from optiresp.study._traits import TRAITS
 from optiresp.study.executors import Workers, open_workers
 from optiresp.study.file.loading import StudyFile, load_study
+from optiresp.study.file.shipped import shipped_studies
 from optiresp.study.plan._planning import Plan
 from optiresp.study.plan.exhibits import store_exhibits
 from optiresp.study.plan.parts import load_sets, plan_sets
@@ -91,8 +92,14 @@ def run_study(
     began = monotonic()
     remedies = remedies_for_python if isinstance(study, Mapping) else nullcontext
     with remedies(), showing_progress(quiet=quiet) as progress, ExitStack() as opened:
+        settings = settings if isinstance(settings, Mapping) else list(settings)
         file = load_study(study, data_source=data, settings=settings, quick=quick)
         folder = Path("results", file.study.name) if out is None else Path(out).expanduser()
+        if not fresh and (earlier := _as_it_began(file, folder)):
+            progress.say(
+                f"{folder} was begun by an earlier release, so its study is as it was then."
+            )
+            file = load_study(earlier, data_source=data, settings=settings, quick=quick)
         # A cluster is not contacted until the study is known to be valid.
         early = None if scheduler else opened.enter_context(open_workers(workers=workers))
         if early and file.study.data is not None and (fresh or not (folder / JOURNAL).exists()):
@@ -154,6 +161,18 @@ def rebuild_report(folder: Path) -> Results:
         rebuild_report(part.folder)
     _write_views(results)
     return results
+
+
+def _as_it_began(file: StudyFile, folder: Path) -> Path | None:
+    """Release 0.2.0's version of a shipped study, if that differs and `folder` is as old."""
+    given = Path(file.document.name)
+    shipped = shipped_studies().get(given.stem)
+    if not (
+        shipped and given.is_file() and given.samefile(shipped) and (folder / JOURNAL).exists()
+    ):
+        return None
+    earlier = shipped.parent / "0.2.0" / shipped.name
+    return earlier if earlier.is_file() and StoredStudy.read(folder).begun_in < 3 else None
 
 
 def _write_views(results: Results) -> None:

@@ -10,13 +10,14 @@ evaluations: 260         # the paper's population of 10 and 25 iterations
 population: 10
 validation: 0.2
 metric: auc              # odec-paper.yaml keeps to the paper's letter, and tunes by accuracy
-ensemble: 10             # each method averages its search's ten best trials,
+blend: true              # each method is a weighted blend of its search's trials,
 single: true             # and NAME-single is the one best trial of the same search
 folds: 5
 repeats: 1
 
 methods:
   - {name: untuned, model: ensemble}    # the same three networks, on all 118 columns
+  - {name: untuned-ten}                 # and on the ten columns of highest ANOVA F, unweighted
 
 tables:
   - name: table-3
@@ -42,9 +43,9 @@ tables:
           cmbo: {accuracy: 93.37, sensitivity: 93.37, specificity: 93.37, precision: 93.37, fpr: 6.63, fnr: 6.63, npv: 93.37, fdr: 6.63, f1: 93.37, mcc: 0.867}
           mcmbo: {accuracy: 97.94, sensitivity: 97.93, specificity: 97.95, precision: 96.83, fpr: 2.05, fnr: 2.07, npv: 97.95, fdr: 3.17, f1: 97.38, mcc: 0.957}
   - name: single
-    title: Each search's one best trial, and the mean of its ten best
+    title: Each search's one best trial, and the blend of its trials
     groups: [optimisers, single]
-    methods: untuned
+    methods: [untuned, untuned-ten]
     metrics: [accuracy, auc]
     methods_in: rows
   - name: table-8
@@ -54,5 +55,4 @@ tables:
 
 quick:
   evaluations: 20
-  ensemble: 2
   folds: 3

@@ -45,6 +45,14 @@ def with_defaults_first(planner: Planning, draft: Draft, method: Method) -> Meth
         nearest_point(method.space, _defaults(method, point.get("model", ""), columns) | point)
         for point in points
     ]
+    if method.blend:
+        # A vector that is left to the search makes a point random, and so no default to trust.
+        names = {
+            name
+            for name, each in method.space.items()
+            if each["type"] == "vector" and "when" not in each
+        }
+        start = [point for point in start if names <= point.keys()]
     started = replace(method, start=start)
     # A grid's budget grows by the point, so it is found again.
     started = replace(started, evaluations=draft.entry.evaluations)
