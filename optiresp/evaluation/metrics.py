@@ -7,7 +7,7 @@ in the same order. More than two classes give macro averages over the classes th
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from math import nan
 from typing import Any
 
@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optiresp.errors import InputError, suggest
+from optiresp.evaluation._operating import OperatingPoint
 
 # SPRSound's challenge counts such recordings in neither its sensitivity nor its specificity.
 _UNRATED = "poor-quality"
@@ -27,7 +28,19 @@ class Metric:
     percent: bool = True  # whether tables print it as a percentage
 
 
-METRICS = {
+class _Metrics(dict[str, Metric]):
+    """It lists the usual metrics, and also knows every operating point by name."""
+
+    def __contains__(self, name: object) -> bool:
+        return super().__contains__(name) or OperatingPoint.named(name) is not None
+
+    def __missing__(self, name: str) -> Metric:
+        if (point := OperatingPoint.named(name)) is None:
+            raise KeyError(name)
+        return Metric(point.label)
+
+
+_USUAL = {
     "accuracy": Metric("Accuracy"),
     "sensitivity": Metric("Sensitivity"),
     "specificity": Metric("Specificity"),
@@ -46,6 +59,7 @@ METRICS = {
     "log_loss": Metric("Log loss", higher_is_better=False, percent=False),
     "brier": Metric("Brier score", higher_is_better=False, percent=False),
 }
+METRICS = _Metrics(_USUAL)
 
 
 def score(
@@ -54,10 +68,11 @@ def score(
     probabilities: ArrayLike | None,
     classes: Sequence[Any],
     positive: Any = None,
+    also: Sequence[str] = (),
 ) -> dict[str, float]:
-    """Every metric, by name."""
+    """Every usual metric by name, and the operating points that `also` names."""
     tally = _Tally(labels, predicted, probabilities, classes, positive)
-    return {name: float(_FORMULAS[name](tally)) for name in METRICS}
+    return {name: float(_formula(name)(tally)) for name in (*METRICS, *also)}
 
 
 def score_one(
@@ -88,8 +103,9 @@ def influence(
     formula, tally = _formula(name), _Tally(labels, predicted, probabilities, classes, positive)
     if np.isnan(formula(tally)):
         return np.zeros(len(tally.labels))
-    if name in _CURVE_SLOPES:
-        scores, slopes = np.asarray(probabilities, dtype=float), _CURVE_SLOPES[name]
+    if (point := OperatingPoint.named(name)) or name in _CURVE_SLOPES:
+        scores = np.asarray(probabilities, dtype=float)
+        slopes = point.slopes if point else _CURVE_SLOPES[name]
         return np.mean([slopes(tally.labels == c, scores[:, c]) for c in tally.targets], axis=0)
     if name in _ROW_LOSSES:
         losses = _ROW_LOSSES[name](tally.labels, np.asarray(probabilities, dtype=float))
@@ -134,7 +150,8 @@ def threshold_counts(truth: np.ndarray, scores: np.ndarray) -> tuple[np.ndarray,
 def _formula(name: str) -> Callable[["_Tally"], float]:
     if name not in METRICS:
         raise InputError(f"no metric is called '{name}'. {suggest(name, METRICS)}")
-    return _FORMULAS[name]
+    point = OperatingPoint.named(name)
+    return partial(_Tally.at_point, point=point) if point else _FORMULAS[name]
 
 
 def log_losses(labels: np.ndarray, probabilities: np.ndarray) -> np.ndarray:
@@ -221,6 +238,12 @@ class _Tally:
     def auc(self) -> float:
         areas = [np.trapezoid(tp, fp) / (tp[-1] * fp[-1]) for tp, fp in self.curves]
         return _ratio(sum(areas), len(areas))
+
+    def at_point(self, point: OperatingPoint) -> float:
+        if not self.curves:
+            return nan
+        scores = np.asarray(self.probabilities, dtype=float)
+        return float(np.mean([point.value(self.labels == c, scores[:, c]) for c in self.targets]))
 
     def average_precision(self) -> float:
         areas = [np.diff(tp) @ (tp[1:] / (tp + fp)[1:]) / tp[-1] for tp, fp in self.curves]

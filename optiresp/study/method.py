@@ -12,6 +12,9 @@ SHORTCUTS = {
     "split-by-recording": "split by recording, not by subject",
     "split-by-item": "split by item, not by subject",
 }
+# The rules by which a subject's probabilities become one. The first is the one to beat.
+_POOLS = ("mean", "logit", "median", "max")
+_COVARIATES_ALONE = "covariates-alone"
 
 
 @dataclass(frozen=True)
@@ -78,6 +81,11 @@ class Method:
     blend: bool = False  # the winner is a weighted blend of trials
     trusted: int = 0  # how many of `start`, from the first, are the blend's default; 0 for all
     leave_one_out: bool = False  # ridge models are validated by leaving out each subject in turn
+    unit: str = "item"  # or "subject": what gets one verdict
+    pool: str = "auto"  # a rule for a subject's probabilities; `auto` leaves it to validation
+    covariates: list[str] = field(default_factory=list)  # joined to the model's probabilities
+    covariates_digest: str = ""  # of their cells, which the data's own digest leaves out
+    covariates_only: bool = False  # there is no model for them to be joined to
 
     # From the folder, and not from the study file: see record/changes.py.
     code: dict[str, str] = field(default_factory=dict)  # a digest of each user's file that it names
@@ -108,7 +116,13 @@ class Method:
     def validates_winner(self) -> bool:
         """Whether the winner, and not only the search, needs the validation rows."""
         decides = self.calibrate or self.threshold or self.cutoffs
-        return bool(decides or self.diverse or self.keep_defaults or self.blend)
+        pools = self.unit == "subject" and self.pool == "auto"
+        return bool(decides or pools or self.diverse or self.keep_defaults or self.blend)
+
+    @property
+    def needs_every_row(self) -> bool:
+        """Whether it fits more on the validation rows than a fifth of a clinic's data can bear."""
+        return bool(self.covariates) or "_at_" in (self.threshold or "")
 
     @property
     def searches_front_end(self) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from optiresp.data import NAMED_SETS
+from optiresp.evaluation._operating import EXAMPLES
 from optiresp.evaluation.metrics import METRICS
 from optiresp.features import FEATURE_SETS
 from optiresp.features._librosa.functions import feature_names
@@ -32,7 +33,12 @@ def json_schema() -> dict[str, Any]:
         "model": _part(MODELS.names()),
         "pruner": _part(PRUNERS.names()),
         "problems": _part(SUITES),
-        "metric": {"enum": [*METRICS, "columns"]},
+        "metric": {
+            "anyOf": [
+                {"enum": [*METRICS, *EXAMPLES, "columns"]},
+                {"type": "string", "pattern": r"^(sensitivity|specificity)_at_(100|[1-9]?\d)$"},
+            ]
+        },
         "data": {"anyOf": [data_name, {"type": "object", "properties": data_options}]},
         "space": {"anyOf": [*piece, {"type": "array", "items": {"anyOf": piece}}]},
         "variable": _variable(),

@@ -17,14 +17,14 @@ from pydantic import (
 from optiresp._support.budgets import read_budget, written
 from optiresp.errors import suggest
 from optiresp.study.file.views import FigureSpec, TableSpec
-from optiresp.study.method import SHORTCUTS
+from optiresp.study.method import _POOLS, SHORTCUTS
 
 MAX_EVALUATIONS = 100_000_000
 CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
     *("weigh", "subset", "column_cost", "single", "test_on", "tasks", "cutoffs", "context"),
     *("recipe", "revised_space", "keep_defaults", "diverse", "tune_by"),
-    *("audio", "blend", "leave_one_out"),
+    *("audio", "blend", "leave_one_out", "unit", "pool", "covariates", "subgroups"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -160,6 +160,8 @@ class MethodSettings(Strict):
     """The sounds of each item to use, joined. By default, all that the data has."""
     columns: Words = []
     """Patterns such as mfcc_*, for the columns to keep."""
+    covariates: Words = []
+    """Columns of the data's sheet, such as Age, as inputs. Adds the method covariates-alone."""
     select: Annotated[Whole, Field(ge=1)] | None = None
     """Keep this many columns, by their ANOVA F on the training rows."""
     weigh: Annotated[
@@ -234,10 +236,14 @@ class MethodSettings(Strict):
     """The ensemble takes the best trial of each stretch of the search, unless it is far behind."""
     single: bool = False
     """With `ensemble`, also score each search's one best trial, as the method NAME-single."""
+    pool: Annotated[str, _one_of("auto", *_POOLS), WithJsonSchema({"enum": ["auto", *_POOLS]})] = (
+        "auto"
+    )
+    """With `unit: subject`, how a subject's probabilities become one. `auto` tries each rule."""
     calibrate: bool = False
     """Calibrate the probabilities on the validation rows."""
     threshold: OptionalMetric = None
-    """For two classes, the metric by which a threshold is chosen on the validation rows."""
+    """For two classes, the metric by which a threshold is chosen, such as sensitivity_at_90."""
     cutoffs: OptionalMetric = None
     """For any number of classes, the metric by which each gets a cut-off on the validation rows."""
     context: bool = False
@@ -300,6 +306,12 @@ class Study(MethodSettings):
     """A named set, a path relative to this file, or a mapping with options; or a list of these."""
     test_on: Annotated[list[DataSet], Listed, _one_or_many(_part_reference("data"))] = []
     """Other data, given as `data` is. Every method is tuned on all of `data`, and scored on it."""
+    unit: Annotated[
+        Literal["item", "subject"], _one_of("item", "subject", recording="item", patient="subject")
+    ] = "item"
+    """What gets one verdict, in tuning, scores and predictions: each item, or each subject."""
+    subgroups: Words = []
+    """Columns of the data's sheet, such as Sex, within whose values the report gives scores."""
     optimisers: Annotated[list[Part], Listed, _one_or_many(_part_reference("optimiser"))] = []
     """The optimisers to compare, each a method. A mapping may give settings and a `label`."""
     repeats: Annotated[Whole, Field(ge=1, le=100_000)] = 1

@@ -6,6 +6,7 @@
 | `features`, `model` | which of the method's `choices` is used |
 | `features.NAME` | a setting of each chosen feature set that has it |
 | `select`, `weight_of_GROUP`, `keep_GROUP`, `weight_power`, `weight_scale` | the steps |
+| `pool` | with `unit: subject`, how a subject's probabilities become one |
 | `NAME`, `model.NAME`, `CHOICE.NAME` | a setting of the model |
 """
 
@@ -45,7 +46,7 @@ class Candidate:
     def of(cls, method: Method, params: Mapping[str, Any]) -> "Candidate":
         """A variable that `params` lacks is as the method has it, so `{}` is the untuned one."""
         assert method.model is not None
-        left = dict(params)
+        left = {key: params[key] for key in params if (key, method.unit) != ("pool", "subject")}
         chosen = {key: left.pop(key) for key in method.choices if key in left}
         parts: dict[str, Any] = {"features": method.features, "model": method.model}
         parts |= {key: method.choices[key][label] for key, label in chosen.items()}

@@ -1,7 +1,8 @@
 """The winner of a search: its members, and the say of each, from validation predictions alone.
 
 `ensemble`, `diverse`, `keep_defaults` and `blend` are four ways to choose one. Once it is fitted,
-`scoring.deciding` adds the steps that follow its mean: context, calibration and cut-offs.
+`scoring.deciding` adds the steps that follow its mean: context, pooling, calibration with any
+covariates, and cut-offs.
 """
 
 from dataclasses import dataclass
@@ -40,10 +41,11 @@ def by_the_evidence(table: np.ndarray, training: Training, trials: list[Params])
 def blended(training: Training, trials: list[Params], default: list[Params]) -> Winner:
     """Nothing is fitted: `training.known` holds every trial's validation predictions."""
     rows = training.validation_rows
+    cases = training.cases_of(rows)
     weights = blend_weights(
-        np.array([training.known[setting(params)] for params in trials]),
-        training.labels[rows],
-        training.groups[rows],
+        np.array([training.pooled(training.known[setting(each)], cases, each) for each in trials]),
+        training.labels[rows[cases.first]],
+        training.groups[rows[cases.first]],
         default=np.array([params in default for params in trials]),
     )
     heaviest_first = [at for at in np.argsort(-weights, kind="stable") if weights[at]]

@@ -44,10 +44,11 @@ def with_untuned(members: list[Params], lead: float) -> list[Params]:
 def _evidence(table: np.ndarray, training: Training, members: list[Params]) -> Evidence:
     """The validation score, signed so that more is better, and each subject's part in its error."""
     rows, name = training.validation_rows, training.method.searched_metrics[0]
-    winner = deciding(table, training, members)
+    winner, cases = deciding(table, training, members), training.cases_of(rows)
     probabilities = winner.adjusted(
-        training.validated(table, members), training.recordings_of(rows)
+        training.validated(table, members), training.recordings_of(rows), cases
     )
+    rows = rows[cases.first]
     scored = (name, training.labels[rows], winner.decide(probabilities), probabilities)
     sign = 1 if METRICS[name].higher_is_better else -1
     score = sign * score_one(*scored, training.classes, training.positive)

@@ -1,4 +1,4 @@
-"""The fitted winner: its pipelines averaged, then calibrated and thresholded if asked."""
+"""The fitted winner: its pipelines averaged; then pooled, calibrated and thresholded if asked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,9 +9,14 @@ from numpy.typing import ArrayLike
 from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 
-from optiresp.evaluation.metrics import METRICS, log_losses, score_one
+from optiresp.evaluation._operating import OperatingPoint
+from optiresp.evaluation._pooling import Cases
+from optiresp.evaluation.metrics import METRICS, influence, log_losses, positions, score_one
+from optiresp.study.fitting._covariates import shifts
+from optiresp.study.method import _POOLS
 
 _FLOOR = 1e-7
+_CLEAR_LEAD = 1.0  # in standard errors
 
 
 def class_probabilities(pipeline: Any, values: np.ndarray, classes: int) -> np.ndarray:
@@ -32,17 +37,33 @@ class Predictor:
     threshold: float | list[float] | None = None
     context: float = 0.0  # the say of all the excerpts of an item's recording, beside its own
     weights: list[float] | None = None  # of the pipelines; without them, each counts the same
+    pool: str | None = None  # the rule by which a subject's rows become one
+    positive: int | None = None  # of two classes
+    covariates: dict[str, Any] | None = None  # their codings and effects
 
-    def predict_proba(self, values: np.ndarray, recordings: ArrayLike | None = None) -> np.ndarray:
-        """Without `recordings`, each row is taken as the only excerpt of its own."""
+    def predict_proba(
+        self, values: np.ndarray, recordings: ArrayLike | None = None, cases: Cases | None = None
+    ) -> np.ndarray:
+        """A row for each of `cases`. Without them or `recordings`, each row stands alone."""
+        return self.adjusted(self.averaged(values), recordings, cases)
+
+    def averaged(self, values: np.ndarray) -> np.ndarray:
         distinct = {id(member): member for member in self.pipelines}
         found = {key: class_probabilities(distinct[key], values, self.classes) for key in distinct}
         members = [found[id(member)] for member in self.pipelines]
-        return self.adjusted(np.average(members, axis=0, weights=self.weights), recordings)
+        return np.average(members, axis=0, weights=self.weights)
 
-    def adjusted(self, probabilities: np.ndarray, recordings: ArrayLike | None) -> np.ndarray:
-        """The members' mean probabilities, in context and calibrated."""
-        return calibrated(in_context(probabilities, recordings, self.context), self.calibration)
+    def adjusted(
+        self, probabilities: np.ndarray, recordings: ArrayLike | None, cases: Cases | None = None
+    ) -> np.ndarray:
+        """The members' mean probabilities: in context, pooled, and calibrated with covariates."""
+        probabilities = in_context(probabilities, recordings, self.context)
+        if cases and self.pool:
+            probabilities = cases.pooled(probabilities, self.pool, self.positive)
+        if not (cases and self.covariates):
+            return calibrated(probabilities, self.calibration)
+        logits = _logits(probabilities, np.asarray(self.calibration))
+        return softmax(logits + shifts(self.covariates, cases, self.classes), axis=1)
 
     def decide(self, probabilities: np.ndarray) -> np.ndarray:
         if self.threshold is None:
@@ -80,6 +101,29 @@ def fit_context(probabilities: np.ndarray, labels: np.ndarray, recordings: np.nd
     return min((tenths / 10 for tenths in range(10)), key=loss)
 
 
+def choose_pool(
+    probabilities: np.ndarray,
+    labels: np.ndarray,
+    cases: Cases,
+    metric: str,
+    names: list[str],
+    positive: int | None,
+) -> str:
+    """The mean, unless another rule leads it clearly. `labels` has one for each case."""
+    sign, found = 1 if METRICS[metric].higher_is_better else -1, {}
+    for rule in _POOLS:
+        pooled = cases.pooled(probabilities, rule, positive)
+        scored = (metric, labels, pooled.argmax(axis=1), pooled, names, positive)
+        found[rule] = sign * score_one(*scored), influence(*scored)
+    usual, its_parts = found[_POOLS[0]]
+    clear = [
+        rule
+        for rule, (score, parts) in found.items()
+        if score - usual > _CLEAR_LEAD * np.linalg.norm(parts - its_parts) + 1e-9
+    ]
+    return max(clear, key=lambda rule: found[rule][0], default=_POOLS[0])
+
+
 def fit_calibration(probabilities: np.ndarray, labels: np.ndarray) -> list[float]:
     """Temperature and offsets of greatest likelihood; for two classes, Platt's scaling."""
 
@@ -97,6 +141,12 @@ def choose_threshold(
     probabilities: np.ndarray, labels: np.ndarray, metric: str, names: list[str], positive: Any
 ) -> float:
     """The cut with the best `metric`, smoothed over neighbouring cuts against lucky ones."""
+    if point := OperatingPoint.named(metric):
+        target = 1 if positive is None else int(positions([positive], names)[0])
+        if len(np.unique(labels)) < 2:
+            return 0.5
+        cut = point.cut(labels == target, probabilities[:, target])
+        return cut if target else 1 - cut
     cuts = np.quantile(probabilities[:, 1], np.linspace(0.005, 0.995, 199))
     sign = 1 if METRICS[metric].higher_is_better else -1
     decisions = ((probabilities[:, 1] >= cut).astype(int) for cut in cuts)

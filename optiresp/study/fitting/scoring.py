@@ -9,9 +9,12 @@ from time import perf_counter
 from typing import Any, NamedTuple
 
 import numpy as np
+from imblearn.pipeline import Pipeline
+from sklearn.dummy import DummyClassifier
 
 from optiresp.data.items import Span
 from optiresp.errors import OptirespWarning
+from optiresp.evaluation._pooling import Cases
 from optiresp.evaluation.cutoffs import choose_cutoffs
 from optiresp.evaluation.metrics import METRICS, score_one
 from optiresp.models._steps import OwnInputs
@@ -19,6 +22,7 @@ from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study.executors import restart_clock
 from optiresp.study.fitting import predictor as post
 from optiresp.study.fitting._candidate import Candidate
+from optiresp.study.fitting._covariates import fit_joined
 from optiresp.study.fitting.class_weights import _for_classes
 from optiresp.study.fitting.pipeline import (
     _fit_up_to_model,
@@ -29,7 +33,7 @@ from optiresp.study.fitting.pipeline import (
     mean_weights,
     traded,
 )
-from optiresp.study.method import Method
+from optiresp.study.method import _POOLS, Method
 
 Params = dict[str, Any]
 Split = tuple[np.ndarray, np.ndarray]
@@ -60,6 +64,24 @@ class Training:
     events: dict[int, Sequence[Span]] = field(default_factory=dict)  # of the rows in `train`
     recordings: np.ndarray | None = None  # for every row, a number for the recording it is cut from
     places: dict[str, _Place] = field(default_factory=dict)  # by `setting`, if front ends differ
+    subjects: np.ndarray | None = None  # for every row, a number; only if subjects are pooled
+    covariates: dict[str, np.ndarray] = field(default_factory=dict)  # a cell for every row
+
+    def cases_of(self, rows: np.ndarray) -> Cases:
+        cells = {name: column[rows] for name, column in self.covariates.items()}
+        if self.subjects is None:
+            return Cases(np.arange(len(rows)), cells)
+        return Cases.of(self.subjects[rows], cells)
+
+    def pooled(self, probabilities: np.ndarray, cases: Cases, params: Params) -> np.ndarray:
+        """By a trial's own rule. If that is left to `auto`, trials are compared by the mean."""
+        rule = params.get("pool", self.method.pool)
+        return cases.pooled(probabilities, rule if rule in _POOLS else _POOLS[0], self.target)
+
+    @property
+    def target(self) -> int | None:
+        """The positive class's place, if there are two."""
+        return self.classes.index(self.positive) if self.positive else None
 
     def recordings_of(self, rows: np.ndarray) -> np.ndarray:
         return rows if self.recordings is None else self.recordings[rows]
@@ -68,6 +90,8 @@ class Training:
         return table[rows] if self.kept is None else table[np.ix_(rows, self.kept)]
 
     def unfitted(self, table: np.ndarray, params: Params) -> Any:
+        if self.method.covariates_only:
+            return Pipeline([("model", DummyClassifier(strategy="uniform"))])
         candidate, rank = Candidate.of(self.method, params), table.ndim - 1
         if place := self.places.get(setting(params)):
             rank = place.positions.ndim
@@ -191,6 +215,13 @@ def _scores_so_far(
     width = training.width(table)
     if place := training.places.get(setting(params)):
         width = place.positions.shape[-1]
+
+    def fitness(pipeline: Any, rows: np.ndarray, probabilities: np.ndarray) -> list[float]:
+        if training.subjects is not None:
+            cases = Cases.of(training.subjects[rows])
+            rows, probabilities = rows[cases.first], training.pooled(probabilities, cases, params)
+        return _fitness(training, pipeline, rows, probabilities, width)
+
     if training.method.pruner and len(training.validation) == 1:
         pipeline = training.unfitted(table, params)
         if hasattr(pipeline[-1], "staged_fit"):
@@ -198,17 +229,17 @@ def _scores_so_far(
             values = training.values(table, rows)
             for _ in fit_in_stages(pipeline, training.values(table, train), training.labels[train]):
                 probabilities = post.class_probabilities(pipeline, values, len(training.classes))
-                yield _fitness(training, pipeline, rows, probabilities, width)
+                yield fitness(pipeline, rows, probabilities)
             return
     scores, pooled = [], training.pools_validation
     fits = training.validate(table, params)
     for (_, rows), (pipeline, probabilities) in zip(training.validation, fits, strict=True):
         by_split.append(probabilities)
         if not pooled:
-            scores.append(_fitness(training, pipeline, rows, probabilities, width))
+            scores.append(fitness(pipeline, rows, probabilities))
             yield np.mean(scores, axis=0).tolist()
     if pooled:
-        yield _fitness(training, pipeline, training.validation_rows, np.vstack(by_split), width)
+        yield fitness(pipeline, training.validation_rows, np.vstack(by_split))
 
 
 def _fitness(
@@ -247,23 +278,32 @@ def fit_winner(
 def deciding(
     table: np.ndarray, training: Training, members: list[Params], weights: list[float] | None = None
 ) -> post.Predictor:
-    """The members' calibration and threshold, from the validation rows; as yet no pipelines."""
+    """The steps that follow the members' mean, from the validation rows; as yet no pipelines."""
     method, winner = training.method, post.Predictor([], len(training.classes), weights=weights)
-    if method.calibrate or method.threshold or method.cutoffs:
-        labels = training.labels[training.validation_rows]
-        probabilities = training.validated(table, members, weights).astype(float)
-        if method.context:
-            recordings = training.recordings_of(training.validation_rows)
-            winner.context = post.fit_context(probabilities, labels, recordings)
-            probabilities = post.in_context(probabilities, recordings, winner.context)
-        if method.calibrate:
-            winner.calibration = post.fit_calibration(probabilities, labels)
-        probabilities = post.calibrated(probabilities, winner.calibration)
-        if metric := method.cutoffs or method.threshold:
-            choose = choose_cutoffs if method.cutoffs else post.choose_threshold
-            winner.threshold = choose(
-                probabilities, labels, metric, training.classes, training.positive
-            )
+    if training.subjects is not None:
+        winner.pool, winner.positive = members[0].get("pool", method.pool), training.target
+    if not (method.calibrate or method.threshold or method.cutoffs or winner.pool == "auto"):
+        return winner
+    rows = training.validation_rows
+    cases, recordings = training.cases_of(rows), training.recordings_of(rows)
+    labels = training.labels[rows[cases.first]]
+    mean = training.validated(table, members, weights).astype(float)
+    if method.context:
+        winner.context = post.fit_context(mean, labels, recordings)
+    if winner.pool == "auto":
+        # The rules differ in scale too, which counts only if no later step mends it.
+        mended = method.calibrate or method.threshold or "_at_" in method.searched_metrics[0]
+        judged = ("auc" if mended else method.searched_metrics[0], training.classes)
+        winner.pool = post.choose_pool(mean, labels, cases, *judged, training.target)
+    pooled = winner.adjusted(mean, recordings, cases)
+    if method.covariates:
+        winner.calibration, winner.covariates = fit_joined(pooled, labels, cases)
+    elif method.calibrate:
+        winner.calibration = post.fit_calibration(pooled, labels)
+    if metric := method.cutoffs or method.threshold:
+        choose = choose_cutoffs if method.cutoffs else post.choose_threshold
+        final = winner.adjusted(mean, recordings, cases)
+        winner.threshold = choose(final, labels, metric, training.classes, training.positive)
     return winner
 
 
@@ -276,6 +316,7 @@ class Tested:
     weights: dict[int, float] | None
     notices: list[str]
     stages: dict[str, float] = field(default_factory=dict)  # the test rows' AUC after each
+    steps: dict[str, Any] = field(default_factory=dict)  # what followed the members' mean
 
 
 def refit_and_test(
@@ -291,9 +332,8 @@ def refit_and_test(
         started = perf_counter()
         winner = fit_winner(table, training, members, weights)
         fitted = perf_counter()
-        probabilities = winner.predict_proba(
-            training.values(table, test), training.recordings_of(test)
-        )
+        mean, cases = winner.averaged(training.values(table, test)), training.cases_of(test)
+        probabilities = winner.adjusted(mean, training.recordings_of(test), cases)
         timings = (fitted - started, perf_counter() - fitted)
         known = dict(zip(map(setting, members), winner.pipelines, strict=True))
         earned = {
@@ -301,7 +341,26 @@ def refit_and_test(
             for stage, params in (stages or {}).items()
         }
     gains = mean_weights(winner.pipelines, training.width(table), weights)
-    return Tested(probabilities, winner.decide(probabilities), *timings, gains, notices, earned)
+    decided, steps = winner.decide(probabilities), _steps(training, winner, test, mean)
+    return Tested(probabilities, decided, *timings, gains, notices, earned, steps)
+
+
+def _steps(
+    training: Training, winner: post.Predictor, test: np.ndarray, mean: np.ndarray
+) -> dict[str, Any]:
+    """The rule and the cut-off, and the test rows' AUC before pooling and before covariates."""
+    steps: dict[str, Any] = {}
+    if isinstance(cut := winner.threshold, float):
+        steps["cutoff"] = 1 - cut if training.target == 0 else cut
+    if training.method.covariates_only:
+        return steps
+    cases = training.cases_of(test)
+    if winner.pool:
+        steps |= {"pool": winner.pool, "auc_by_item": _auc(training, test, mean)}
+    if winner.covariates:
+        heard = replace(winner, covariates=None).adjusted(mean, training.recordings_of(test), cases)
+        steps["auc_without_covariates"] = _auc(training, test[cases.first], heard)
+    return steps
 
 
 def _tested_auc(
@@ -314,5 +373,10 @@ def _tested_auc(
         found = post.class_probabilities(fitted[key], values, len(training.classes))
     except Exception:  # No trial has shown that this mixture of settings works.
         return float("nan")
-    scored = (training.labels[test], found.argmax(axis=1), found)
+    cases = training.cases_of(test)
+    return _auc(training, test[cases.first], training.pooled(found, cases, params))
+
+
+def _auc(training: Training, rows: np.ndarray, probabilities: np.ndarray) -> float:
+    scored = (training.labels[rows], probabilities.argmax(axis=1), probabilities)
     return float(score_one("auc", *scored, training.classes, training.positive))

@@ -43,12 +43,20 @@ def _idle(planner: Planning, draft: Draft, method: Method) -> Iterator[tuple[str
     if entry.split != "folds":
         for key in ("folds", "train_share"):
             yield key, f"`split: {entry.split}` decides the test rows"
-    if entry.cutoffs:
+    if method.cutoffs:
         yield "threshold", "`cutoffs` takes its place"
+    elif entry.cutoffs:
+        yield "cutoffs", "the operating point in `threshold` takes its place"
+    if method.unit == "subject":
+        yield "context", "with `unit: subject`, pooling takes its place"
+    else:
+        yield "pool", "only subjects are pooled. Add `unit: subject`"
+    if "pool" in method.space:
+        yield "pool", "the variable `pool` takes its place"
     if entry.threshold in OF_PROBABILITIES:
         yield "threshold", f"no cut-off changes {entry.threshold}. Name a metric such as f1"
     if method.calibrate and not entry.calibrate:
-        yield "calibrate", "`context` and `cutoffs` always calibrate"
+        yield "calibrate", "`context`, `cutoffs` and `covariates` always calibrate"
     if "select-on-test" in method.shortcuts:
         yield "validation", "select-on-test validates on the test rows"
     if not (method.optimiser or method.validates_winner):

@@ -55,6 +55,7 @@ def _resolve_classifier(
     planner: Planning, draft: Draft, method: Method, *, skipped: bool
 ) -> Method:
     # Imported late: a study without data needs no scikit-learn.
+    from optiresp.study.plan._clinical import check_pool_variable, with_clinical
     from optiresp.study.plan._front_end_checks import check_front_ends
     from optiresp.study.plan._idle_keys import without_the_idle
     from optiresp.study.plan._pipeline_space import with_choices
@@ -64,7 +65,8 @@ def _resolve_classifier(
     from optiresp.study.plan.weighing import with_tuning
 
     draft, choices = with_choices(planner, following_recipe(planner, draft))
-    method = with_protocol(planner, draft, method)
+    check_pool_variable(planner, draft)
+    method = with_clinical(planner, draft, with_protocol(planner, draft, method))
     if method.optimiser:
         entry = draft.entry
         method = replace(method, choices=choices, start=entry.start, evaluations=entry.evaluations)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from optiresp.errors import InputError, suggest
+from optiresp.evaluation._operating import EXAMPLES, OperatingPoint
 from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
 from optiresp.features._heard import Audio, with_audio
 from optiresp.features.catalogue import with_frames
@@ -26,8 +27,13 @@ def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
     for key, names in named.items():
         for place, name in enumerate(names):
             if name and name not in METRICS and (name != "columns" or place == 0):
-                cause = f"no metric is called '{name}'. {suggest(name, METRICS)}"
+                cause = f"no metric is called '{name}'. {suggest(name, [*METRICS, *EXAMPLES])}"
+                if "_at_" in name:
+                    cause += " The number is a whole percentage, from 0 to 100."
                 raise planner.file.document.error(draft.origin(key), cause)
+    if OperatingPoint.named(entry.cutoffs):
+        cause = f"an operating point has one cut-off. Write `threshold: {entry.cutoffs}`."
+        raise planner.file.document.error(draft.origin("cutoffs"), cause)
     if entry.cutoffs in OF_PROBABILITIES:
         cause = f"no cut-off changes {entry.cutoffs}. Name a metric such as balanced_accuracy."
         raise planner.file.document.error(draft.origin("cutoffs"), cause)

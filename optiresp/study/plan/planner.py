@@ -41,6 +41,12 @@ class Planner(Planning):
                 singles.append(_single(everything[-1]))
         self._add_singles(singles, everything)
         everything += singles
+        if self.plan.kind == "classifier":
+            # Imported late: a study without data needs no scikit-learn.
+            from optiresp.study.plan._clinical import add_covariates_alone, check_data
+
+            check_data(self)
+            everything += add_covariates_alone(self, everything)
         names = [method.name for method in everything]
         for name in study.against:
             if name not in names:

@@ -13,10 +13,12 @@ from optiresp.errors import InputError
 from optiresp.study._traits import TRAITS
 from optiresp.study.executors import Workers
 from optiresp.study.file.loading import StudyFile
+from optiresp.study.fitting._columns import cells_of
 from optiresp.study.plan._planning import Plan, data_arguments
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.planner import make_plan
 from optiresp.study.progress import Progress
+from optiresp.study.record._subjects import FIELD
 from optiresp.study.record.stored import StoredStudy, code_digests, library_versions, plain
 
 
@@ -51,6 +53,7 @@ class Prepared:
             # Written out, these would count as given, and so overrule a recipe.
             has_recipe = study.recipe != "none" or "recipe" in str(entries)
             usual |= {"folds"} if has_recipe else {"folds", "metric", "validation"}
+            usual -= {"validation" for method in self.plan.methods if method.needs_every_row}
         settings = study.model_dump(mode="json", include=usual | study.model_fields_set)
         for key in ("tables", "figures"):
             views = getattr(study, key)
@@ -81,6 +84,10 @@ class Prepared:
                     for key in ("subject", "source", "label", "group")
                 },
             }
+            whole = (self.dataset.items, self.dataset.table, self.dataset.columns)
+            covariates = [name for method in self.plan.methods for name in method.covariates]
+            for name in dict.fromkeys([*covariates, *study.subgroups]):
+                stored.items[FIELD + name] = cells_of(name, *whole) or []
         return stored
 
 

@@ -10,6 +10,7 @@ from optiresp.data import Dataset
 from optiresp.evaluation.oversampling import make_smote
 from optiresp.evaluation.sources import source_splits
 from optiresp.evaluation.splits import inner_splits, official_split, outer_splits
+from optiresp.study.fitting._columns import cells_of, subject_keys
 from optiresp.study.fitting.scoring import Split, Training
 from optiresp.study.method import Method
 from optiresp.study.plan.inputs import Inputs
@@ -113,7 +114,13 @@ class Protocol:
         training = Training(
             method, labels, groups, self.classes, positive, kept, train, validation, seed
         )
-        return replace(training, events=dict(events), recordings=recordings)
+        if method.unit == "subject":
+            training = replace(
+                training, subjects=np.unique(subject_keys(items), return_inverse=True)[1]
+            )
+        whole = (items, self.dataset.table, self.dataset.columns)
+        cells = {name: np.array(cells_of(name, *whole), object) for name in method.covariates}
+        return replace(training, events=dict(events), recordings=recordings, covariates=cells)
 
     def _rows(self, method: Method) -> tuple[np.ndarray, np.ndarray]:
         """Each row's label, and the group that must stay on one side of a split."""

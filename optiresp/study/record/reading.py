@@ -13,6 +13,7 @@ from optiresp.errors import InputError
 from optiresp.search import Choice, Int, Space
 from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
+from optiresp.study.record._subjects import case_names, tables_of
 from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.folder import JOURNAL, SETS, TEST_ON
 from optiresp.study.record.journal import ALL_ROWS, Journal, Run, RunKey
@@ -64,7 +65,8 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
     everything = journal.runs.copy()
     trials, runs, predictions = [], [], []
     classes = sorted(stored.data["classes"]) if stored.data else []
-    items = pd.DataFrame(stored.items, columns=["item", "subject", "source", "label"])
+    names = case_names(stored)
+    scored = stored.items | {"item": names}
     for method in stored.methods:
         keys = (
             RunKey(method.name, repeat, fold)
@@ -81,7 +83,7 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
         for key, result in finished.items():
             runs.append([*key, *(result.get(name, empty) for name, empty in _RUN_DEFAULTS.items())])
             if result.test:
-                predictions.append(_predictions(key, result.test, stored.items, classes))
+                predictions.append(_predictions(key, result.test, scored, classes))
     prediction_columns = [*_RUN, "item", "subject", "label", "predicted"]
     return Results(
         name=stored.settings["name"],
@@ -94,12 +96,11 @@ def results_of(stored: StoredStudy, journal: Journal, folder: Path) -> Results:
         trials=_variables_first(_stacked(trials, _TRIAL)),
         runs=pd.DataFrame(runs, columns=[*_RUN, *_RUN_DEFAULTS]),
         predictions=_stacked(predictions, prediction_columns + [f"p_{name}" for name in classes]),
-        items=items,
         data=stored.data,
         problems=stored.problems,
         notices=stored.notices + _on_stages(stored.methods),
-        tied=_tied(stored),
         exported=_exported(journal),
+        **tables_of(stored, names),
     )
 
 
@@ -123,15 +124,6 @@ def _on_stages(methods: list[Method]) -> list[str]:
         "from what it had found, so its trials are not those of one straight run: "
         f"{', '.join(staged[:8])}{' and others' * bool(staged[8:])}."
     ] * bool(staged)
-
-
-def _tied(stored: StoredStudy) -> list[list[str]]:
-    if "group" not in stored.items:  # as in format 1
-        return []
-    groups: dict[str, list[str]] = {}
-    for item, group in zip(stored.items["item"], stored.items["group"], strict=True):
-        groups.setdefault(group, []).append(item)
-    return [items for items in groups.values() if items[1:]]
 
 
 def _stacked(frames: list[pd.DataFrame], columns: list[str]) -> pd.DataFrame:

@@ -36,10 +36,12 @@ class Results:
             search_seconds, fit_seconds, predict_seconds, train_items, test_items, majority (the
             commonest training label), and details. That dict may hold `weights` (by column name),
             `members` (the winner's: trial, weight and params), `stages` (a held-out AUC for each),
+            `steps` (the rule `pool`, the `cutoff`, `auc_by_item` and `auc_without_covariates`),
             `notices` and `diagnostics` (by name, a number an iteration, such as MCMBO's K).
         predictions: the outer folds: method, repeat, fold, item, subject, label, predicted and
-            `p_<class>`...
+            `p_<class>`... With `unit: subject`, a row is a subject's, and `item` is its name.
         items: item, subject, source and label; the first three are text, and empty where unknown.
+            With `unit: subject`, there is a row for each subject, and `items` counts its own.
         data: the audit as `optiresp data --json` prints it, with name, digest, positive (None for
             more than two classes), synthetic and credit. None unless `kind` is "classifier".
         problems: in a benchmark study, what each `fold` stands for: name, suite, function,
@@ -51,6 +53,7 @@ class Results:
             testing there.
         tied: the groups of items that every split kept together.
         exported: for a method that was searched again on all the data, that search's `details`.
+        fields: the columns that `covariates` and `subgroups` name, as text, in `items`' order.
 
     Examples:
         >>> from pathlib import Path
@@ -80,6 +83,7 @@ class Results:
     tested_on: dict[str, "Results"] = field(default_factory=dict)
     tied: list[list[str]] = field(default_factory=list)
     exported: dict[str, dict[str, Any]] = field(default_factory=dict)
+    fields: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     def __repr__(self) -> str:
         done = f"{len(self.runs):,} of {self.planned_runs:,} runs"

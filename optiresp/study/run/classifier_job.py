@@ -114,6 +114,10 @@ def _described(winner: Winner, trials: list[Trial]) -> list[dict[str, Any]]:
     ]
 
 
+def _is_nan(value: object) -> bool:
+    return isinstance(value, float) and isnan(value)
+
+
 def _has_stages(method: Method) -> bool:
     return bool(method.optimiser and (method.blend or method.choices or method.searches_front_end))
 
@@ -175,14 +179,17 @@ class ClassifierJob(_WinnerJob):
 
     def _land(self, future: Future[Tested]) -> None:
         tested: Tested = result_of(future, self.key)
-        training, test = self.fold.training, self.fold.test
+        training = self.fold.training
+        # A subject is recorded as its first row.
+        train, test = (at[training.cases_of(at).first] for at in (training.train, self.fold.test))
         assert self.result is not None
         details = self.result.details
         if tested.weights and self.columns:
             names = self.columns if training.kept is None else np.array(self.columns)[training.kept]
             details["weights"] = {str(names[at]): weight for at, weight in tested.weights.items()}
-        if tested.stages:
-            details["stages"] = {k: None if isnan(v) else v for k, v in tested.stages.items()}
+        for key, found in (("stages", tested.stages), ("steps", tested.steps)):
+            if found:
+                details[key] = {k: None if _is_nan(v) else v for k, v in found.items()}
         if tested.notices:
             details["notices"] = tested.notices
         for notice in tested.notices:
@@ -197,9 +204,9 @@ class ClassifierJob(_WinnerJob):
             self.result,
             fit_seconds=tested.fit_seconds,
             predict_seconds=tested.predict_seconds,
-            train_items=len(training.train),
+            train_items=len(train),
             test_items=len(test),
-            majority=training.classes[np.bincount(training.labels[training.train]).argmax()],
+            majority=training.classes[np.bincount(training.labels[train]).argmax()],
             test=held_out,
         )
         self._finish(finished)
