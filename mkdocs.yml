@@ -62,6 +62,8 @@ nav:
   - Recipes:
       - recipes/front-end.md
       - recipes/changing-a-study.md
+      - recipes/keras.md
+      - recipes/plain.md
   - Results:
       - autotune.md
       - tuning.md

@@ -1,7 +1,7 @@
 """The tables of docs/autotune.md: the study `autotune` on four sets of recordings.
 
-Set OPTIRESP_DATA to a folder that holds circor/, sprsound/ and covid19-cough/. The scores follow from
-the seed, so a busy machine changes none of them. A run that is stopped goes on from its folder.
+Set OPTIRESP_DATA to a folder that holds circor/, sprsound/ and covid19-cough/. The scores follow
+from the seed, so a busy machine changes none of them. A stopped run goes on from its folder.
 """
 
 import argparse

@@ -7,6 +7,7 @@ from scipy.optimize import nnls
 _TRUST = 50
 _SMALLEST_WEIGHT = 0.02
 _MOST_MEMBERS = 12
+_NEAR_COPY = 0.97  # a correlation
 
 
 def blend_weights(
@@ -18,26 +19,43 @@ def blend_weights(
     stays near the default.
 
     Args:
-        predictions: (candidates, rows, classes) probabilities.
+        predictions: (candidates, rows, classes) probabilities, the best candidate first.
         labels, groups: (rows,) each row's class and subject.
         default: (candidates,) true for those that are trusted beforehand; if none is, all are.
     """
-    prior = (default if default.any() else ~default).astype(float)
-    prior /= prior.sum()
     targets = np.eye(predictions.shape[2])[labels]
     # Calibration mends the level and the scale afterwards, so neither counts here.
     wanted = (targets - targets.mean(axis=0)).ravel()
-    offered = (predictions - predictions.mean(axis=1, keepdims=True, dtype=float)).reshape(
-        len(prior), -1
-    )
+    centred = predictions - predictions.mean(axis=1, keepdims=True, dtype=float)
+    offered = centred.reshape(len(default), -1)
+    kept, weights = _distinct(offered, default), np.zeros(len(default))
+    prior = default[kept] if default.any() else np.ones(len(kept))
+    weights[kept] = _shrunk(offered[kept], wanted, prior / prior.sum(), len(np.unique(groups)))
+    return _fewer(weights)
+
+
+def _distinct(offered: np.ndarray, default: np.ndarray) -> list[int]:
+    """A search ends among near-copies of one lucky trial, which together would fill the blend."""
+    lengths = np.linalg.norm(offered, axis=1, keepdims=True)
+    directions = offered / np.where(lengths > 0, lengths, 1)
+    kept: list[int] = np.flatnonzero(default).tolist()
+    for at in np.flatnonzero(~default).tolist():
+        if (directions[kept] @ directions[at] < _NEAR_COPY).all():
+            kept.append(at)
+    return kept
+
+
+def _shrunk(
+    offered: np.ndarray, wanted: np.ndarray, prior: np.ndarray, subjects: int
+) -> np.ndarray:
+    if not offered.any():
+        return prior
     usual = prior @ offered
-    if not usual.any():
-        return _fewer(np.ones(len(prior)) if not offered.any() else prior)
-    scale = max(usual @ wanted / (usual @ usual), 0.05)
-    penalty = np.sqrt(_TRUST * (offered**2).sum(axis=1).mean() / len(np.unique(groups)))
+    scale = max(usual @ wanted / (usual @ usual or 1), 0.05)
+    penalty = np.sqrt(_TRUST * (offered**2).sum(axis=1).mean() / subjects)
     system = np.vstack([offered.T, penalty * np.eye(len(prior))])
     weights = nnls(system, np.append(wanted, penalty * scale * prior), maxiter=100 * len(prior))[0]
-    return _fewer(weights if weights.any() else prior)
+    return weights if weights.any() else prior
 
 
 def _fewer(weights: np.ndarray) -> np.ndarray:

@@ -39,3 +39,14 @@ def test_any_predictions_give_a_few_weights_that_sum_to_one(seed):
     assert weights.min() >= 0
     assert weights.sum() == pytest.approx(1)
     assert np.count_nonzero(weights) <= 12
+
+
+def test_near_copies_of_one_trial_count_as_that_trial_alone():
+    rng, labels = np.random.default_rng(0), np.arange(200) % 2
+    two = candidates(rng, labels, [1.2, 1])
+    many = np.concatenate([two[:1] + 1e-3 * rng.normal(size=(30, 200, 1)) * [1, -1], two[1:]])
+    alone, crowded = (
+        blend_weights(each, labels, np.arange(200), default=np.zeros(len(each), bool))
+        for each in (two, many)
+    )
+    assert crowded[[0, -1]] == pytest.approx(alone, abs=0.01)

@@ -33,19 +33,19 @@ def with_defaults_first(planner: Planning, draft: Draft, method: Method) -> Meth
     method = replace(method, keep_defaults=not method.blend)
     if not method.space or planner.dataset is None:
         return method
-    if method.start and draft.entry.recipe != "autotune":
+    if method.start and not method.blend:
         return method
     inputs = planner.plan.inputs[method.name]
     kept = inputs.kept(method.columns)
     columns = len(inputs.columns if kept is None else kept)
     labels = list(method.choices.get("model", [""]))[: max(method.evaluations // 2, 1)]
-    # The recipe's points give only what is not the model's own default.
+    # A blend trusts its starting points, so what they leave out is untuned, and not random.
     points = method.start or [{"model": label} for label in labels]
     start = [
         nearest_point(method.space, _defaults(method, point.get("model", ""), columns) | point)
         for point in points
     ]
-    if method.blend:
+    if method.blend and not method.start:
         # A vector that is left to the search makes a point random, and so no default to trust.
         names = {
             name
