@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from glob import escape
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -227,7 +228,11 @@ def _anchored(given: Any, folder: Path) -> list[Any]:
     if not mapping.get("path"):
         return [mapping]
     path = _local_path(str(mapping["path"]), folder)
-    matches = sorted(path.parent.glob(path.name)) if "*" in path.name and not path.exists() else []
+    matches = []
+    if "*" in str(mapping["path"]) and not path.exists():
+        # Brackets are special only in the last part, since a project's folder may have them.
+        above = escape(str(path.parent.relative_to(path.anchor))).replace("[*]", "*")
+        matches = sorted(Path(path.anchor).glob(str(Path(above, path.name))))
     return [mapping | {"path": str(each)} for each in matches or [path]]
 
 

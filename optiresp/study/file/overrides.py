@@ -20,6 +20,9 @@ def parse_setting(setting: str) -> tuple[str, Any]:
         raise InputError(f"--set takes KEY=VALUE, such as folds=3, but was given '{setting}'.")
     # Parsed under its last key, so that a name such as `positive=yes` stays text.
     last = re.sub(r"\W", "_", key.rpartition(".")[2].strip()) + ":"
+    # YAML would take a pattern of names for a mapping, and a star for an alias.
+    if text.strip() == "*" or (last == "names:" and text.lstrip().startswith("{")):
+        return key.strip(), text.strip()
     indented = "\n".join(f"  {line}" for line in text.splitlines())
     content = parse_document(f"{last} {indented}", f"--set {key}").content
     return key.strip(), next(iter(content.values()))

@@ -90,6 +90,8 @@ def _syntax_error(error: yaml.MarkedYAMLError, text: str, name: str) -> InputErr
         remedy = "Use spaces: YAML does not allow tabs."
     elif "\\" in typed and '"' in typed:
         remedy = "Put a path with backslashes in single quotes, or in none."
+    elif re.search(r"\{\w*\}[^\s,}\]]|[:,\[]\s*\*\s*([,}\]]|$)", typed):
+        remedy = 'Put a pattern or a star in quotes, as in "{subject}_{site}" or "*".'
     elif error.context_mark and error.context_mark.line != line:
         remedy = (
             f"Check the indentation, brackets and quotes from line {error.context_mark.line + 1}."
