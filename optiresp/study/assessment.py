@@ -9,10 +9,13 @@ from optiresp.data import Dataset
 from optiresp.data._asking.memory import known_again
 from optiresp.data.overlap import Traces, kept_apart
 from optiresp.errors import InputError
+from optiresp.evaluation._operating import OperatingPoint
 from optiresp.evaluation.intervals import Interval, scores_with_intervals
 from optiresp.study.executors import open_workers
 from optiresp.study.exported import ExportedModel
 from optiresp.study.exported._memory import its_study
+from optiresp.study.exported._verdicts import cases_for
+from optiresp.study.plan._clinical import check_subjects
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.other_data import load_alike, with_sounds
 from optiresp.study.progress import Progress
@@ -53,16 +56,25 @@ def assess(
         for name, reason in extracted.left_out.items() if not dataset.items else ():
             raise InputError(f"no item of {dataset.name} gives features. For {name}, {reason}.")
     items, positive = dataset.items, about["data"]["positive"]
-    said = model.predict_rows(
-        [item.name for item in items], table, [item.recording for item in items]
+    notices += cases_for(model.predictor, items, table, inputs.ready)[1]
+    if model.predictor.pool:
+        check_subjects(dataset)
+    found = model._verdicts(items, table, [item.recording for item in items])
+    said, named = (
+        found.table,
+        [*about["method"].get("metrics", ()), about["method"].get("threshold")],
     )
+    if model.predictor.pool:
+        notices.append(f"The scores are of {len(said):,} verdicts, one for each subject.")
+    points = [name for name in named if OperatingPoint.named(name)]
     scores = scores_with_intervals(
-        [item.group for item in items],
-        [item.label for item in items],
+        [item.group for item in found.items],
+        [item.label for item in found.items],
         said["predicted"].to_numpy(dtype=str),
         said[[f"p_{name}" for name in model.classes]].to_numpy(),
         model.classes,
         positive,
+        **({"also": points} if points else {}),
     )
     notices += model.unlike(items, table)
     notices += ["The model was trained on synthetic data."] * about["data"]["synthetic"]

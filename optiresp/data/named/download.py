@@ -39,10 +39,10 @@ _ADVICE = (
 
 
 def fetch(progress: Progress) -> Listing:
-    from filelock import FileLock
+    from optiresp._support.locks import in_turn
 
     folder = cache_folder("data") / f"covid19-cough-{COMMIT[:7]}"
-    with FileLock(f"{folder}.lock"):
+    with in_turn(Path(f"{folder}.lock"), seconds=3600):
         if content_digest(folder) != CONTENT:
             _install(folder, progress)
     return covid19_cough.read(Tree(folder))

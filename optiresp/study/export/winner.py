@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from optiresp._support.registry import load_file
-from optiresp.evaluation.metrics import METRICS
 from optiresp.features import FEATURE_SETS
 from optiresp.models.keras.storing import load_networks, save_networks
 from optiresp.study.export.needs import Needs
@@ -22,29 +21,18 @@ from optiresp.study.fitting._candidate import Candidate
 from optiresp.study.fitting._winner import Winner
 from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
+from optiresp.study.record._winning import winning_method
 from optiresp.study.record.results import Results
-from optiresp.study.record.scores import summary
 from optiresp.study.record.stored import library_versions, plain
 from optiresp.study.run.jobs import RunFailed
 from optiresp.study.run.session import Session
 
-_METHOD_KEYS = ("name", "sounds", "columns", "model", "earlier_budgets", "filed_as", "time_limit")
+_METHOD_KEYS = (
+    *("name", "sounds", "columns", "model", "earlier_budgets", "filed_as", "time_limit"),
+    *("metrics", "threshold"),
+)
+_FURTHER_STEPS = ("context", "pool", "covariates")
 _DATA_KEYS = ("name", "digest", "items", "positive", "synthetic", "credit")
-
-
-def winning_method(results: Results) -> Method | None:
-    """The best mean on the outer folds, of the leak-free methods with the first one's splits."""
-    if isinstance(named := results.settings.get("export"), str):
-        return next((m for m in results.methods if m.name == named and not m.leaks), None)
-    # One that borrows another's search is there only to show what the ensemble adds.
-    fit = [method for method in results.methods if not (method.leaks or method.search_of)]
-    if not fit:
-        return None
-    metric = fit[0].metrics[0]
-    scores = summary(results).set_index("method")[metric]
-    scores = (scores if METRICS[metric].higher_is_better else -scores).fillna(-np.inf)
-    rivals = [method for method in fit if method.splits == fit[0].splits]
-    return max(rivals, key=lambda method: scores[method.name])
 
 
 def export_winner(session: Session, results: Results) -> Path | None:
@@ -156,7 +144,7 @@ def fit_and_dump(
     if np.allclose(first, second) and not np.allclose(first, after, atol=1e-4):
         raise ValueError("once saved and loaded, it gives other probabilities")
     fitted = {"calibration": winner.calibration, "threshold": winner.threshold, "types": types}
-    fitted |= {"context": winner.context} if winner.context else {}
+    fitted |= {key: step for key in _FURTHER_STEPS if (step := getattr(winner, key))}
     return dumped, fitted | ({"networks": networks} if networks else {})
 
 

@@ -59,7 +59,8 @@ class LoadedModel:
 
         Returns:
             What `optiresp predict` prints: a row for each item, in the order given, with `file`,
-            `predicted` and a probability `p_<class>` for each class.
+            `predicted` and a probability `p_<class>` for each class. After a study with
+            `unit: subject`, a row for each subject, with `subject` and a count of its `items`.
 
         Raises:
             Unpredicted: A recording cannot be used. The error holds the others' predictions.

@@ -22,10 +22,12 @@ from optiresp.data._asking.recordings import read_recordings
 from optiresp.data._asking.rows import read_rows
 from optiresp.data.prediction_inputs import _told
 from optiresp.errors import InputError, OptirespWarning
-from optiresp.models.keras.storing import load_networks
+from optiresp.evaluation._pooling import Cases
+from optiresp.models.keras.storing import _without_build_file, load_networks
 from optiresp.study.executors import open_workers
 from optiresp.study.exported import frames
 from optiresp.study.exported._memory import recalled
+from optiresp.study.exported._verdicts import cases_for
 from optiresp.study.exported.trust import is_trusted
 from optiresp.study.fitting.predictor import Predictor
 from optiresp.study.plan.extraction import Progress, extract
@@ -40,7 +42,7 @@ MODULES = "code/modules"  # what the user's own files import, if no index has it
 
 @dataclass(frozen=True)
 class Predictions:
-    table: pd.DataFrame  # file, predicted, p_<class>...
+    table: pd.DataFrame  # file (or subject and items), predicted, p_<class>...
     left_out: dict[str, str]  # file: reason
     items: Sequence[Item] = ()  # one for each row of the table, with its subject and fields
 
@@ -60,7 +62,10 @@ class ExportedModel:
             _offer_modules((folder / MODULES).absolute())
         for entry in about["code"]:
             copy = (folder / entry["copy"]).absolute()
-            sys.modules[entry["module"]] = load_file(copy)
+            try:
+                sys.modules[entry["module"]] = load_file(copy)
+            except Exception as error:
+                sys.modules[entry["module"]] = _without_build_file(folder, error)
             for part in parts:
                 part["name"] = part["name"].replace(f"{entry['path']}:", f"{copy}:")
         self.reading, self.like = recalled(folder, about)
@@ -76,6 +81,9 @@ class ExportedModel:
             about["threshold"],
             about.get("context", 0.0),
             weights=about.get("weights"),
+            pool=about.get("pool"),
+            positive=self.classes.index(name) if (name := about["data"]["positive"]) else None,
+            covariates=about.get("covariates"),
         )
 
     def predict_files(
@@ -106,7 +114,7 @@ class ExportedModel:
             return self._predict(self._recordings(paths or [frames._as_table(frame)]), progress)
         asked, index = frames._read_frame(frame, self.inputs.ready, self.reading)
         found = self._predict(asked, progress)
-        return replace(found, table=found.table.set_axis(index))
+        return found if self.predictor.pool else replace(found, table=found.table.set_axis(index))
 
     def unlike(self, items: Sequence[Item], table: np.ndarray | None) -> list[str]:
         """Notices of the ways in which new data differs from the training data."""
@@ -125,6 +133,8 @@ class ExportedModel:
         """Every way of asking ends here."""
         items, values, left_out, recordings = asked.items, asked.table, asked.refused, None
         asked.notices += self.unlike(items, values)
+        # Before the features are made, so that a missing covariate shows at once.
+        asked.notices += cases_for(self.predictor, items, values, self.inputs.ready)[1]
         _told(asked)
         if values is None:
             with open_workers() as workers:
@@ -134,17 +144,39 @@ class ExportedModel:
             recordings = [next(iter(item.clips.values())).digest for item in items]
         elif len({item.recording for item in items}) < len({item.name for item in items}):
             recordings = [item.recording for item in items]  # rows that are excerpts of one
-        table = self.predict_rows([item.name for item in items], values, recordings)
-        return Predictions(table, left_out, items)
+        return replace(self._verdicts(items, values, recordings), left_out=left_out)
+
+    def _verdicts(
+        self, items: Sequence[Item], values: np.ndarray, recordings: Sequence[str] | None
+    ) -> Predictions:
+        """A row for each item; or, if the study's `unit` was the subject, for each of those."""
+        cases = cases_for(self.predictor, items, values, self.inputs.ready)[0]
+        first = [items[row] for row in cases.first]
+        table = self._table([item.name for item in first], values, recordings, cases)
+        if self.predictor.pool:
+            table.insert(0, "subject", [item.subject or item.name for item in first])
+            table = table.assign(file=np.bincount(cases.owners)).rename(columns={"file": "items"})
+        return Predictions(table, {}, first)
 
     def predict_rows(
         self, names: Sequence[Any], values: np.ndarray, recordings: Sequence[str] | None = None
+    ) -> pd.DataFrame:
+        if self.predictor.pool or self.predictor.covariates:
+            raise InputError("this model needs subjects or covariates too. Use predict_frame.")
+        return self._table(names, values, recordings, None)
+
+    def _table(
+        self,
+        names: Sequence[Any],
+        values: np.ndarray,
+        recordings: Sequence[str] | None,
+        cases: Cases | None,
     ) -> pd.DataFrame:
         if (kept := self.description["kept"]) is not None:
             values = values[:, kept]
         probabilities = np.empty((0, len(self.classes)))
         if len(values):
-            probabilities = self.predictor.predict_proba(values, recordings)
+            probabilities = self.predictor.predict_proba(values, recordings, cases)
         predicted = np.array(self.classes, dtype=object)[self.predictor.decide(probabilities)]
         by_class = {f"p_{name}": probabilities[:, at] for at, name in enumerate(self.classes)}
         return pd.DataFrame({"file": list(names), "predicted": predicted, **by_class})
@@ -156,7 +188,7 @@ class ExportedModel:
             found = self.predict_files(given)
         else:
             found = self.predict_frame(given)
-            if self.inputs.ready and "file" not in given:
+            if self.inputs.ready and "file" not in given and not self.predictor.pool:
                 return found.table.assign(file=found.table.index).reset_index(drop=True)
         for file, reason in found.left_out.items():
             raise InputError(f"{file}: {reason}")
