@@ -87,8 +87,12 @@ class Inputs:
             raise InputError("frames and images have no columns to pick. Remove `columns`.")
         keep = np.zeros(len(self.columns), dtype=bool)
         for pattern in patterns:
-            rule = re.compile(f"(.*:)?(?:{fnmatch.translate(pattern)}|{re.escape(pattern)}$)")
-            matches = np.array([rule.match(name) is not None for name in self.columns])
+            # Brackets, as in openSMILE's mfcc_sma[1]_*, are a choice only if no name has them.
+            for form in (pattern.replace("[", "[[]"), pattern):
+                rule = re.compile(f"(.*:)?(?:{fnmatch.translate(form)})")
+                matches = np.array([rule.match(name) is not None for name in self.columns])
+                if matches.any():
+                    break
             if not matches.any():
                 raise InputError(f"no column matches '{pattern}'. {suggest(pattern, self.columns)}")
             keep |= matches

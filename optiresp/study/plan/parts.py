@@ -2,15 +2,14 @@
 
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from optiresp.data.overlap import Traces, kept_apart
 from optiresp.study.file.loading import StudyFile
+from optiresp.study.plan._as_begun import begun_in, with_test_data
 from optiresp.study.plan._planning import Plan
-from optiresp.study.plan.other_data import as_one_split, load_alike
 from optiresp.study.plan.planner import make_plan
 from optiresp.study.plan.preparation import Prepared, check_splits, load_data
 from optiresp.study.progress import Progress
@@ -42,9 +41,10 @@ def load_sets(
     A set keeps the name under which the result folder `folder` holds its work.
     """
     loaded: list[Prepared] = []
+    begun = begun_in(folder) if folder else []
     several = len(plans) > 1 or bool(folder and _stored_in(folder / SETS))
     for file, plan in plans:
-        prepared, home = load_data(file, plan, progress, workers), folder
+        prepared, home = load_data(file, plan, progress, workers, begun), folder
         if several:
             taken = [each.data_name for each in loaded]
             _name(prepared, file.study.data, taken, _stored_in(folder and folder / SETS))
@@ -52,7 +52,9 @@ def load_sets(
         stored = _stored_in(home and home / TEST_ON)
         for place, entry in enumerate(file.study.test_on):
             with file.blaming("test_on", place):
-                prepared.tested_on.append(_tested_on(prepared, entry, stored, progress, workers))
+                prepared.tested_on.append(
+                    _tested_on(prepared, entry, stored, begun, progress, workers)
+                )
         loaded.append(prepared)
     return loaded
 
@@ -66,22 +68,20 @@ def _tested_on(
     trained: Prepared,
     entry: dict[str, Any],
     stored: dict[str, StoredStudy],
+    begun: Sequence[StoredStudy],
     progress: Progress,
     workers: int | None,
 ) -> Prepared:
     study, training = trained.file.study, trained.dataset
     assert training is not None and isinstance(study.data, dict)
     how = {"workers": workers, "progress": progress}
-    other = load_alike(entry, study.data, training.classes, training.columns, **how)
-    keep_shared = bool(entry.get("keep_shared"))
-    other, notice = kept_apart(Traces.of(training), other, keep_shared=keep_shared)
+    both, notice = with_test_data(training, study.data, entry, begun, **how)
     file = replace(
         trained.file,
         study=study.model_copy(update={"test_on": [entry], "export": False}),
         notices=[*trained.file.notices, *filter(None, [notice])],
         tests_elsewhere=True,
     )
-    both = as_one_split(training, other)
     prepared = Prepared(file, make_plan(file, both), both, trained_on=training.name)
     _name(prepared, entry, [each.data_name for each in (trained, *trained.tested_on)], stored)
     check_splits(prepared)

@@ -1,7 +1,9 @@
 """From a study file to its audited data and its plan, with every check that needs no training."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import compress
 
 import numpy as np
@@ -14,6 +16,7 @@ from optiresp.study._traits import TRAITS
 from optiresp.study.executors import Workers
 from optiresp.study.file.loading import StudyFile
 from optiresp.study.fitting._columns import cells_of
+from optiresp.study.plan._as_begun import as_begun
 from optiresp.study.plan._planning import Plan, data_arguments
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.planner import make_plan
@@ -91,13 +94,20 @@ class Prepared:
         return stored
 
 
-def load_data(file: StudyFile, plan: Plan, progress: Progress, workers: int | None) -> Prepared:
+def load_data(
+    file: StudyFile,
+    plan: Plan,
+    progress: Progress,
+    workers: int | None,
+    begun: Sequence[StoredStudy] = (),
+) -> Prepared:
     """Read and audit the data, and make the plan again now that its shape is known."""
     if not TRAITS[plan.kind].has_data:
         return Prepared(file, plan)
     source, options = data_arguments(file)
     with file.blaming("data"):
-        dataset = data.load(source, workers=workers, progress=progress, **options)
+        read = partial(data.load, source, workers=workers, progress=progress, **options)
+        dataset = as_begun(read, file.study.data, begun)
         if problem := not_classes(item.label for item in dataset.items):
             raise InputError(problem)
         if len(dataset.classes) == 2 and dataset.positive is None:
