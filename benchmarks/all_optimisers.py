@@ -2,7 +2,7 @@
 
 Each must first spend an exact budget on a mixed space with failing trials, and repeat it from the
 seed. It then runs on five classic functions, plain and shifted, and on CEC 2022. Needs mealpy,
-niapy and ioh, and takes about 12 minutes of one core.
+niapy and minionpy, and takes about 12 minutes of one core.
 
 The table's columns:
   mean_rank           by least error, over the shifted classic functions and CEC 2022; 1 is the best

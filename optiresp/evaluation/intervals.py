@@ -25,13 +25,14 @@ def scores_with_intervals(
     probabilities: ArrayLike,
     classes: Sequence[Any],
     positive: Any = None,
+    also: Sequence[str] = (),
 ) -> dict[str, Interval]:
     """Every metric, by name. A subject's rows count as one piece of evidence."""
     subject = np.unique(np.asarray(subjects), return_inverse=True)[1]
     rows = (labels, predicted, probabilities, classes, positive)
     count = int(subject.max()) + 1
     found = {}
-    for name, value in score(*rows).items():
+    for name, value in score(*rows, also).items():
         if np.isnan(value) or count < 2:
             found[name] = Interval(value)
             continue

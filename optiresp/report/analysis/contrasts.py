@@ -64,11 +64,13 @@ class Contrasts:
 
 
 def reference_names(results: Results) -> list[str]:
-    """`against`, or else whichever of untuned and random the study has."""
+    """`against`, or else whichever of untuned and random there is; then covariates-alone."""
+    alone = [method.name for method in results.methods if method.covariates_only]
     named = results.settings.get("against") or []
     if named:
-        return list(dict.fromkeys([named] if isinstance(named, str) else named))
-    return [m.name for n in (UNTUNED, "random") for m in results.methods if m.name.lower() == n]
+        return list(dict.fromkeys([*([named] if isinstance(named, str) else named), *alone]))
+    usual = [m.name for n in (UNTUNED, "random") for m in results.methods if m.name.lower() == n]
+    return usual + alone
 
 
 def contrast(evidence: Evidence, shown: Measure) -> Contrasts | None:

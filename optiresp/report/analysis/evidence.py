@@ -11,6 +11,7 @@ import pandas as pd
 from scipy.cluster.hierarchy import DisjointSet
 
 from optiresp._support.budgets import in_words
+from optiresp.evaluation.metrics import METRICS
 from optiresp.report.analysis.exhibits import Exhibits, find_exhibits
 from optiresp.report.analysis.measures import (
     Measure,
@@ -83,12 +84,14 @@ class Evidence:
         if self.classifier:
             scores = fold_scores(self.results)
             both = len(runs) and len(scores)
-            runs = runs.merge(scores, on=RUN) if both else scores.reindex(columns=[*RUN, *MEASURES])
+            every = list(dict.fromkeys([*scores, *MEASURES]))
+            runs = runs.merge(scores, on=RUN) if both else scores.reindex(columns=every)
         return self.entries_of(runs, self.methods)
 
     def entries_of(self, scores: pd.DataFrame, methods: Iterable[Method]) -> dict[str, Entry]:
         """An entry for each method, from a row of `scores` a run."""
-        columns = {name: scores[name].to_numpy(dtype=float) for name in MEASURES if name in scores}
+        names = [name for name in scores if name in MEASURES or name in METRICS]
+        columns = {name: scores[name].to_numpy(dtype=float) for name in names}
         repeat, fold = (scores[name].to_numpy(dtype=int) for name in ("repeat", "fold"))
         rows, entries = _rows_by_method(scores), {}
         for method in methods:
@@ -117,7 +120,7 @@ class Evidence:
         first = methods[0] if methods else None
         named = [view.metric, *view.metrics] if view else []
         if self.classifier:
-            named += [name for name in (first.metrics if first else []) if name in MEASURES]
+            named += [name for name in (first.metrics if first else []) if name in METRICS]
             named.append("accuracy")
         return measure(next(filter(None, named), "best_value"), first)
 

@@ -70,5 +70,6 @@ def _below_untuned(contents: Contents) -> list[str]:
 def _untuned(method: Method, methods: list[Method]) -> Method | None:
     """The method called untuned, or else this one without its search."""
     plain = [m for m in methods if not (m.optimiser or m.search_of) and m.splits == method.splits]
+    plain = [m for m in plain if not m.covariates_only]
     twins = [m for m in plain if (m.model, m.features) == (method.model, method.features)]
     return next(iter([m for m in plain if m.name.lower() == UNTUNED] or twins), None)

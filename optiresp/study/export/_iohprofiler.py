@@ -31,7 +31,9 @@ def write_iohprofiler(results: Results, folder: Path) -> int:
         function = (problem["suite"], problem["function"])
         found.setdefault((name, function), {}).setdefault(problem["dimension"], []).append(run)
     if not found:
-        raise InputError(f"'{results.folder}' has no finished search to export. Run its study.")
+        raise InputError(
+            f"'{results.folder}' holds no finished search, so there is nothing to export."
+        )
     numbers = _numbers([function for _, function in found])
     methods = {method.name: (place, method) for place, method in enumerate(results.methods, 1)}
     for (name, function), scenarios in found.items():

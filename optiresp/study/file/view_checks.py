@@ -89,6 +89,10 @@ def _check_selection(view: View, methods: Sequence[Method]) -> None:
                 raise ViewError(message, ("where", axis))
 
 
+def _is_held_out(name: str | None) -> bool:
+    return name in METRICS or name == CHALLENGE_SCORE
+
+
 def _check_measures(view: View, chosen: Sequence[Method]) -> None:
     if view.metric and view.metrics:
         raise ViewError("give metric or metrics, not both.", ("metric",))
@@ -101,13 +105,13 @@ def _check_measures(view: View, chosen: Sequence[Method]) -> None:
         raise ViewError(f"kind '{view.kind}' needs a study with `problems`.", ("kind",))
     if asked & set(_ON_PROBLEMS):
         raise ViewError("mean_rank and aocc are measures of a study with `problems`.", (key,))
-    if view.kind == "contrast" and view.metric not in (None, *METRICS, CHALLENGE_SCORE):
+    if view.kind == "contrast" and not _is_held_out(view.metric or CHALLENGE_SCORE):
         raise ViewError("a contrast needs a held-out metric, such as accuracy.", ("metric",))
     if any(method.model for method in chosen):
         return
     if view.kind in ("confusion", "shortcuts", "roc", "pr", "contrast", *DATA_KINDS):
         raise ViewError(f"kind '{view.kind}' needs a study with data and a model.", ("kind",))
-    if {view.metric, *view.metrics} & {*METRICS, CHALLENGE_SCORE}:
+    if any(map(_is_held_out, [view.metric, *view.metrics])):
         message = "a study without data has only best_value and seconds to show."
         raise ViewError(message, ("metric" if view.metric else "metrics",))
 

@@ -30,7 +30,7 @@ MOST_ITEMS = 500
 
 def _known_measure(name: str) -> str:
     name = "best_value" if name.lower() == "error" else name
-    if name.lower() not in (*MEASURES, CHALLENGE_SCORE):
+    if name.lower() not in (*MEASURES, CHALLENGE_SCORE) and name.lower() not in METRICS:
         raise ValueError(f"no metric is called '{name}'. {suggest(name, MEASURES)}")
     return name.lower()
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from optiresp.evaluation._operating import OperatingPoint
 from optiresp.evaluation.metrics import METRICS, positions, score
 from optiresp.evaluation.spread import deviation
 from optiresp.study._traits import TRAITS, KindName
@@ -29,7 +30,7 @@ def _means(kind: KindName, scores: pd.DataFrame) -> pd.DataFrame:
     """The summary's numbers, by method."""
     by_method = scores.groupby("method", observed=True)
     if kind == "classifier":
-        return by_method[list(METRICS)].mean()
+        return by_method[[name for name in scores if name in METRICS]].mean()
     if kind == "objective":
         return by_method["best_value"].agg(best_value="mean", sd=deviation, min="min", max="max")
     errors = scores.groupby(["fold", "method"], observed=True)["best_value"].mean()
@@ -40,16 +41,25 @@ def _means(kind: KindName, scores: pd.DataFrame) -> pd.DataFrame:
 
 def scores_by(results: Results, predictions: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
     """Every metric, within each set of `predictions` that agree on the columns `keys`."""
-    rows = []
+    rows, points = [], _operating_points(results)
     if len(predictions):
         classes, positive = results.classes, (results.data or {}).get("positive")
         labels, predicted = (_codes(predictions[name], classes) for name in ("label", "predicted"))
         probabilities = predictions[[f"p_{name}" for name in classes]].to_numpy(dtype=float)
         groups = predictions.groupby(keys, sort=False, observed=True).indices
         for key, at in sorted(groups.items(), key=lambda group: group[1][0]):
-            scores = score(labels[at], predicted[at], probabilities[at], classes, positive)
+            scores = score(labels[at], predicted[at], probabilities[at], classes, positive, points)
             rows.append([*(key if len(keys) > 1 else [key]), *scores.values()])
-    return pd.DataFrame(rows, columns=[*keys, *METRICS]).astype(dict.fromkeys(METRICS, float))
+    names = [*METRICS, *points]
+    return pd.DataFrame(rows, columns=[*keys, *names]).astype(dict.fromkeys(names, float))
+
+
+def _operating_points(results: Results) -> list[str]:
+    """Those that a method or a view names."""
+    named = [name for m in results.methods for name in (*m.metrics, m.tune_by, m.threshold)]
+    for view in (v for key in ("tables", "figures") for v in results.settings.get(key) or ()):
+        named += [view.get("metric"), *view.get("metrics", ())]
+    return list(dict.fromkeys(name for name in named if name and OperatingPoint.named(name)))
 
 
 def summary(results: Results) -> pd.DataFrame:
