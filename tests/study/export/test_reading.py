@@ -5,9 +5,10 @@ import shutil
 import numpy as np
 import pytest
 
-from optiresp import InputError, load_model, run_study
+from optiresp import load_model, run_study
 from optiresp.errors import OptirespWarning
 from optiresp.study.assessment import assess
+from optiresp.study.exported import Unpredicted
 from tests.data.making import wav, write
 
 WAY = {"names": "{subject}_{sound}", "sheet": "people.csv", "sounds": ["cough", "breath"]}
@@ -48,15 +49,16 @@ def test_no_name_or_path_is_stored(moved):
 
 
 def test_sounds_are_joined_by_name_and_a_low_rate_is_told(moved, tmp_path):
-    files = [tone(tmp_path / "ann_breath.wav", 400), tone(tmp_path / "ann_cough.wav", 900)]
-    model = load_model(moved)
-    assert list(model.predict(files)["predicted"]) == ["ill"]
-    with pytest.raises(InputError, match="no breath sound for the subject 'bo'"):
-        model.predict([files[0], tone(tmp_path / "bo_cough.wav", 900)])
-    with pytest.raises(InputError, match="nothing says which"):
-        model.predict([tone(tmp_path / name, 900) for name in ("a.wav", "b.wav")])
-    with pytest.warns(OptirespWarning, match="lower sample rate"):
-        model.predict([files[0], tone(files[1], 900, 4000)])
+    names = {"ann_breath": 400, "bo_cough": 900, "ann_cough": 900, "cy_breath": 400, "a": 900}
+    files = [tone(tmp_path / f"{name}.wav", hz) for name, hz in names.items()]
+    files += [tone(tmp_path / f"di_{sound}.wav", 400, 4000) for sound in ("cough", "breath")]
+    low = pytest.warns(OptirespWarning, match="lower sample rate.*di_cough")
+    with low, pytest.raises(Unpredicted) as caught:
+        load_model(moved).predict(files)
+    table, left_out = caught.value.table, caught.value.left_out
+    assert list(table["file"]) == [str(files[2]), str(files[5])]
+    assert table["predicted"][0] == "ill"
+    assert {*left_out} == {str(files[at]) for at in (1, 3, 4)}
 
 
 def test_a_moved_model_reads_labelled_data_and_knows_its_own_subjects(moved, tmp_path):
