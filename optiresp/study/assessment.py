@@ -74,7 +74,7 @@ def assess(
         said[[f"p_{name}" for name in model.classes]].to_numpy(),
         model.classes,
         positive,
-        **({"also": points} if points else {}),
+        also=points,
     )
     notices += model.unlike(items, table)
     notices += ["The model was trained on synthetic data."] * about["data"]["synthetic"]

@@ -54,5 +54,7 @@ def identity(name: str) -> tuple[str, ...]:
 
 
 def listed(names: list[str], most: int = 6) -> str:
-    shown = ", ".join(f"'{name[:60]}'" for name in names[:most])
+    # Paths differ at their ends.
+    cut = (name if len(name) <= 60 else f"{name[:17]}...{name[-40:]}" for name in names[:most])
+    shown = ", ".join(f"'{name}'" for name in cut)
     return shown + (f" and {len(names) - most:,} more" if names[most:] else "")
