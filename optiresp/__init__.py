@@ -9,7 +9,7 @@ from optiresp._version import __version__ as __version__
 
 if TYPE_CHECKING:
     from optiresp._auto_classifier import AutoClassifier
-    from optiresp.errors import InputError, OptirespError
+    from optiresp.errors import InputError, OptirespError, OptirespWarning
     from optiresp.optimising import optimise
     from optiresp.search import Choice, Float, Int, Search, SearchCV, Vector, sampler
     from optiresp.study.exported import load_model
@@ -24,6 +24,7 @@ __all__ = [
     "InputError",
     "Int",
     "OptirespError",
+    "OptirespWarning",
     "Search",
     "SearchCV",
     "Vector",
@@ -38,6 +39,7 @@ _HOMES = {
     "AutoClassifier": "_auto_classifier",
     "InputError": "errors",
     "OptirespError": "errors",
+    "OptirespWarning": "errors",
     "load_results": "workflow",
     "load_model": "study.exported",
     "optimise": "optimising",

@@ -44,7 +44,19 @@ class RecordingError(InputError):
 
 
 class OptirespWarning(UserWarning):
-    """A notice meant for the user. A study shows each distinct one once."""
+    """A notice meant for the user. A study shows each distinct one once.
+
+    Args:
+        *args: the message.
+
+    Examples:
+        >>> import warnings
+        >>> from optiresp import OptirespWarning, Search
+        >>> with warnings.catch_warnings(record=True, action="always") as caught:
+        ...     _ = Search({"kind": ["a", "b", "c"]}, "grid", evaluations=2)
+        >>> caught[0].category is OptirespWarning
+        True
+    """
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:
