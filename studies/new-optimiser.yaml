@@ -7,25 +7,26 @@ problems:                        # the CEC suites and rivals need: pip install m
   - {name: engineering, functions: [welded-beam, pressure-vessel, spring]}
 evaluations: 2000 * dimension    # the competition's own: {10: 200000, 20: 1000000}
 repeats: 20
-population: 60
 
 optimisers:
-  - forage.py:Forage
-  - minionpy:LSHADE
+  - {name: forage.py:Forage, population: 60}
+  - minionpy:LSHADE              # these three size their own populations
   - minionpy:jSO
   - minionpy:LSRTDE
-  - de
-  - pso
+  - {name: de, population: 60}
+  - {name: pso, population: 60}
   - random
 against: Forage
 
 methods:
-  - name: "follow {follow}, shrink {shrink}"
+  - name: "follow={follow} shrink={shrink}"
     group: ablation
+    population: 60
     optimiser: forage.py:Forage
     each: {optimiser.follow: [false, true], optimiser.shrink: [false, true]}
-  - name: "step {step}, mix {mix}"
+  - name: "step={step} mix={mix}"
     group: sensitivity
+    population: 60
     optimiser: forage.py:Forage
     each: {optimiser.step: [0.4, 0.7, 0.9], optimiser.mix: [0.3, 0.9]}
 
@@ -43,7 +44,7 @@ figures:
 
 quick:
   problems:
-    - {name: cec2022, dimension: 10, functions: [1, 2, 3, 4, 5, 6]}
+    - {name: cec2022, dimension: 10, functions: [1, 2, 3, 4, 5, 6, 7, 8]}
     - {name: engineering, functions: [welded-beam, spring]}
   evaluations: 200 * dimension
   repeats: 5

@@ -189,10 +189,19 @@ def _searches(results: Results) -> list[str]:
     tuned = [method for method in results.methods if method.optimiser]
     if not tuned:
         return ["No method was tuned."]
-    parts, own = [at_revision(m.optimiser, m.revision) for m in tuned], read_own(results.folder)
-    names = parts_words(own.get(part["name"], {}).get("settings", {}) | part for part in parts)
+    own = read_own(results.folder)
+
+    def named(methods: list[Method]) -> str:
+        parts = (at_revision(method.optimiser, method.revision) for method in methods)
+        whole = (own.get(part["name"], {}).get("settings", {}) | part for part in parts)
+        return listed(parts_words(whole), most=_MOST_PARTS)
+
+    # Variants would blur the settings at which the rivals ran, so they are told apart.
+    rivals = [m for m in tuned if m.group == "optimisers" or results.data] or tuned
     runs = f", in {counted(results.repeats, 'independent run')}" * (not results.data)
-    sentences = [f"Searches were by {listed(names, most=_MOST_PARTS)}{runs}."]
+    sentences = [f"Searches were by {named(rivals)}{runs}."]
+    if variants := [method for method in tuned if method not in rivals]:
+        sentences.append(f"Further variants were {named(variants)}.")
     swarms = [m for m in tuned if (m.optimiser or {})["name"].lower() not in _NO_POPULATION]
     own_size = [m for m in swarms if is_minionpy((m.optimiser or {})["name"])]
     if sizes := _distinct(str(method.population) for method in swarms if method not in own_size):
@@ -292,6 +301,8 @@ def _choosing(method: Method) -> str:
 
 def _statistics(contents: Contents) -> list[str]:
     sentences, comparison = how_contrasted(contents), contents.comparison
+    if contents.results.problems:  # only the pairs that a table shows
+        comparison = next((each for _, each in contents.comparisons), None)
     if comparison and len(comparison.methods) > 1 + bool(sentences):
         test = described(comparison.unit, comparison.measure)
         if any(test in sentence for sentence in sentences):

@@ -287,7 +287,8 @@ def test_a_benchmark_has_a_run_a_method_whose_rank_follows_its_rivals(tmp_path):
     de, median = store.run("de"), results.runs.query("method == 'de'").best_value.median()
     assert de.data.metrics["mean_rank"] + store.run("random").data.metrics["mean_rank"] == 3
     assert de.data.metrics["median_error"] == pytest.approx(median)
-    assert store.curve(de)[-1] == (50, pytest.approx(median))
+    logs = np.log10(results.runs.query("method == 'de'")["best_value"].clip(1e-8))
+    assert store.curve(de)[-1] == (50, pytest.approx(logs.mean()))
     assert "f1-shifted" in store.artifact(de, "folds.csv")
 
 
