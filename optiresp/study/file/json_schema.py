@@ -18,7 +18,18 @@ from optiresp.study.file.schema import Study
 def json_schema() -> dict[str, Any]:
     data_name = {"anyOf": [{"enum": NAMED_SETS.names()}, {"type": "string"}]}
     data_options = {"name": data_name, "path": {"type": "string"}} | {
-        option: {} for option in ("positive", "task", "classes", "part", "limit", "preferred")
+        option: {}
+        for option in (
+            "positive",
+            "task",
+            "classes",
+            "part",
+            "limit",
+            "preferred",
+            "names",
+            "sheet",
+            "columns",
+        )
     }
     variables = {
         "type": "object",
@@ -46,6 +57,11 @@ def json_schema() -> dict[str, Any]:
     schema: dict[str, Any] = _with_references(Study.model_json_schema())
     schema["$defs"] |= parts
     schema["properties"]["optimizers"] = schema["properties"]["optimisers"]
+    kinds = schema["$defs"]["FigureSpec"]["properties"]["kind"]["enum"]
+    schema["$defs"]["FigureSpec"].pop("required")
+    schema["properties"]["figures"]["items"] = {
+        "anyOf": [_reference("FigureSpec"), {"enum": kinds}]
+    }
     for view in ("TableSpec", "FigureSpec"):
         for key in schema["$defs"][view]["properties"].values():
             _allow_one_for_a_list(key)

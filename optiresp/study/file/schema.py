@@ -69,6 +69,18 @@ def _data(value: Any) -> Any:
     return list(map(_data_set, value)) if len(value) > 1 else _data_set(value[0])
 
 
+def _figures(value: Any) -> Any:
+    """A figure's name and its kind each stand for the other."""
+    if not isinstance(value, list | str | None):
+        return value
+    figures = [{"kind": each} if isinstance(each, str) else each for each in _listed(value)]
+    for at, each in enumerate(figures):
+        if isinstance(each, dict) and (word := each.get("kind", each.get("name"))):
+            known = isinstance(word, str) and ("kind" in each or word in FigureSpec._KEYS)
+            figures[at] = {"name": word, "kind": word} | each if known else each
+    return figures
+
+
 def _one_of(*choices: str, **synonyms: str) -> BeforeValidator:
     def choose(value: Any) -> str:
         word = str(value).strip().lower()
@@ -339,8 +351,8 @@ class Study(MethodSettings):
 
     tables: Annotated[list[TableSpec], _blank_as(list)] = []
     """The tables to write, in place of the usual ones."""
-    figures: Annotated[list[FigureSpec], _blank_as(list)] = []
-    """Further figures to draw."""
+    figures: Annotated[list[FigureSpec], BeforeValidator(_figures)] = []
+    """Further figures to draw. A kind alone, such as occlusion, stands for one of that name."""
     export: Annotated[bool | str, Field(union_mode="left_to_right")] = True
     """Refit the winning method, or the one named here, on all the data and save it in model/."""
     tracking: Annotated[Tracking, _blank_as(dict)] = Tracking()

@@ -1,6 +1,6 @@
 """`unit`, `pool`, `covariates`, `subgroups` and operating points, checked against the data."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -106,6 +106,14 @@ def check_data(planner: Planning) -> None:
         with planner.file.blaming("unit"):
             for notice in check_subjects(dataset):
                 planner.notice(notice)
+    for spec in study.figures:
+        if spec.kind in ("errors", "occlusion") and dataset.table is not None:
+            planner.notice(f"Not drawn: {spec.name}, as the data is a table, with no recordings.")
+        sizes = Counter(label for label, _ in {(item.label, item.group) for item in dataset.items})
+        if spec.kind in ("calibration", "decision-curve") and (
+            len(sizes) != 2 or min(sizes.values()) < 10
+        ):
+            planner.notice(f"Not drawn: {spec.name}, as it needs two classes, each of 10 subjects.")
     for name in study.subgroups:
         with planner.file.blaming("subgroups"):
             cells = _cells(planner, name)

@@ -110,15 +110,31 @@ def load_data(
         dataset = as_begun(read, file.study.data, begun)
         if problem := not_classes(item.label for item in dataset.items):
             raise InputError(problem)
+        guessed = len(dataset.classes) == 2 and dataset.positive is None and _is_automatic(file)
+        if guessed:
+            sizes = Counter(item.label for item in dataset.items)
+            dataset = replace(dataset, positive=min(dataset.classes[::-1], key=sizes.__getitem__))
         if len(dataset.classes) == 2 and dataset.positive is None:
             first, second = dataset.classes
             raise InputError(
                 f"say which class is the positive one, '{first}' or '{second}': add `positive` "
                 f"to `data`, or give --set data.positive=CLASS."
             )
+    if guessed:
+        notice = (
+            f"No class is named as the positive one, so the rarer, '{dataset.positive}', is taken "
+            "for it. That decides which is sensitivity and which specificity; to choose, give "
+            "--set data.positive=CLASS."
+        )
+        file = replace(file, notices=[*file.notices, notice])
     prepared = Prepared(file, make_plan(file, dataset), dataset)
     check_splits(prepared)
     return prepared
+
+
+def _is_automatic(file: StudyFile) -> bool:
+    """`autotune` is to run with no settings at all."""
+    return any(each.recipe == "autotune" for each in (file.study, *file.study.methods))
 
 
 def add_features(prepared: Prepared, workers: Workers, progress: Progress) -> None:

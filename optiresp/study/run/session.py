@@ -4,16 +4,19 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from optiresp.errors import InputError
 from optiresp.study.executors import Workers
 from optiresp.study.method import Method
 from optiresp.study.plan.preparation import Prepared
 from optiresp.study.progress import Progress
+from optiresp.study.record._listening import method_shown, read_listening, write_listening
+from optiresp.study.record._subjects import case_names
 from optiresp.study.record.changes import carry_over
 from optiresp.study.record.folder import JOURNAL, holds_a_study
 from optiresp.study.record.journal import ALL_ROWS, Journal, RunKey
 from optiresp.study.record.reading import results_of
 from optiresp.study.record.results import Results
-from optiresp.study.record.stored import StoredStudy
+from optiresp.study.record.stored import StoredStudy, _digest_of
 from optiresp.study.run._benchmark_job import BenchmarkJob
 from optiresp.study.run.budgets import follow_budgets
 from optiresp.study.run.jobs import Context, Job, ObjectiveJob, RunFailed, steps_of
@@ -78,6 +81,7 @@ class Session:
         progress = self.context.progress
         if not pending:
             progress.say(f"Every run in {self.folder} is finished, so nothing is trained.")
+            self._listen()
             return []
         if left < total:
             progress.say(
@@ -86,7 +90,36 @@ class Session:
         progress.begin("Evaluating", total, total - left)
         failures = Runner(pending, self._open_job, self.context.workers).run()
         progress.end()
+        if not failures:
+            self._listen()
         return failures
+
+    def _listen(self) -> None:
+        """Store what the report shows of the audio. An occlusion that is stored already stands."""
+        prepared, progress = self.prepared, self.context.progress
+        if prepared.dataset is None or prepared.dataset.table is not None:
+            return
+        from optiresp.study.run._listening import sounds_of_errors
+        from optiresp.study.run._occlusion import Occluder
+
+        results, before, occlusions = self.results(), read_listening(self.folder), []
+        for spec in (spec for spec in prepared.file.study.figures if spec.kind == "occlusion"):
+            method = method_shown(results, spec.select(results.methods) if spec.picks else None)
+            if not method or method.covariates_only or "smote-before-split" in method.shortcuts:
+                progress.notice(f"The figure {spec.name} needs a method that hears recordings.")
+                continue
+            rows = results.predictions[results.predictions["method"] == method.name]
+            digest = _digest_of(rows.iloc[:, 3:].to_numpy().tolist())
+            about = {"request": spec.request, "method": method.name, "of": digest}
+            found = next((e for e in before["occlusions"] if about.items() <= e.items()), None)
+            occluder = Occluder(prepared, self.protocol, self.tables, self.context)
+            try:
+                occlusions.append(found or about | occluder.losses(method, spec))
+            except (RunFailed, InputError) as error:  # No figure is worth a study.
+                progress.notice(f"The figure {spec.name} is left out: {error}")
+        shown, names = method_shown(results), case_names(self.stored)
+        sounds = sounds_of_errors(prepared, names, results, shown) if shown else {}
+        write_listening({"sounds": sounds, "occlusions": occlusions}, self.folder)
 
     def choose_on_all_rows(self, method: Method) -> tuple["Training", list[dict[str, Any]]]:
         """The export's rows and members: those of one more search, journalled as any other is."""

@@ -94,6 +94,8 @@ def test_no_key_is_cancelled_in_silence_by_another(monkeypatch):
         ({"pruner": "median"}, "pruner"),
         ({"threshold": "auc"}, "threshold"),
         ({"diverse": True}, "diverse"),
+        ({"pool": "max"}, "pool"),
+        ({"threshold": "sensitivity_at_90", "cutoffs": "f1"}, "cutoffs"),
         ({"patience": 12}, "patience"),
         ({"fitness": "inverse", "metric": "brier"}, "fitness"),
         ({"optimisers": "tpe", "population": 4}, "population"),
