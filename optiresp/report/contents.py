@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from optiresp.evaluation.metrics import METRICS
+from optiresp.report.analysis._clinical import Clinic
 from optiresp.report.analysis._on_problems import ProblemEvidence
 from optiresp.report.analysis.axis_contrasts import AxisContrast, axis_contrast
 from optiresp.report.analysis.benchmark_errors import Errors
@@ -31,6 +32,7 @@ from optiresp.report.tables._benchmark_views import (
     standard_effects,
     tables_of_errors,
 )
+from optiresp.report.tables._clinical import clinical_tables
 from optiresp.report.tables._importance import importance_table
 from optiresp.report.tables._winners import members_table, stages_table
 from optiresp.report.tables.benchmarks import _standard_tables
@@ -181,6 +183,10 @@ class Contents:
         return [method for method in several if method.objectives == several[0].objectives]
 
     @cached_property
+    def clinic(self) -> Clinic:
+        return Clinic(self.evidence)
+
+    @cached_property
     def sources(self) -> Sources | None:
         return score_sources(self.evidence, self.few(self.candidates))
 
@@ -224,6 +230,7 @@ class Contents:
         if self.sources:
             yield sources_table(self.sources, self.headline[1])
         if details:
+            yield from clinical_tables(self.clinic, self.few(self.candidates), self.figure_specs)
             if not any(spec.kind == "fitness" for spec in self.table_specs):
                 yield _detail(self._table(TableSpec(name="fitness", kind="fitness")))
             yield members_table(evidence, methods)

@@ -21,6 +21,7 @@ from optiresp.report.words._references import bibtex
 from optiresp.report.words.finding import finding
 from optiresp.report.words.methods import methods_paragraphs
 from optiresp.study.record._benchmark_runs import benchmark_runs
+from optiresp.study.record._listening import LISTENING
 from optiresp.study.record.results import Results
 from optiresp.study.record.scores import summary
 
@@ -43,7 +44,8 @@ def write_tables(results: Results) -> None:
 
 
 def write_report(results: Results) -> None:
-    """Write what `write_tables` does, and figures/, references.bib and report.html."""
+    """Write what `write_tables` does, and figures/, references.bib and the pages."""
+    from optiresp.report.rendering._players import PLAYERS, render_players
     from optiresp.report.rendering.page import render_page
 
     contents = contents_of(results)
@@ -55,6 +57,10 @@ def write_report(results: Results) -> None:
     said = [*methods_paragraphs(contents), *(note for table in tables for note in table.notes)]
     _write(results.folder / "references.bib", bibtex(" ".join(said)))
     _write(results.folder / "report.html", render_page(contents, tables, pictures).lstrip())
+    if players := render_players(contents.clinic):
+        _write(results.folder / PLAYERS, players)
+    elif (results.folder / LISTENING).exists():
+        (results.folder / PLAYERS).unlink(missing_ok=True)
 
 
 def notebook_html(results: Results) -> str:

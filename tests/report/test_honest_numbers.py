@@ -61,7 +61,7 @@ def test_the_software_is_what_the_study_used(tmp_path):
     plain = replace(benchmark_results(tmp_path), versions=versions)
     assert methods_paragraph(Contents(plain)).endswith("Software: numpy 1.")
     svm = replace(classifier_results(tmp_path), versions=versions)
-    assert methods_paragraph(Contents(svm)).endswith("optuna 1, librosa 1, scikit-learn 1.")
+    assert "numpy 1, optuna 1, librosa 1, scikit-learn 1." in methods_paragraph(Contents(svm))
 
 
 def test_a_functions_own_defaults_are_recorded(tmp_path):

@@ -11,7 +11,9 @@ from optiresp.report.analysis.evidence import Evidence, leak_notes
 from optiresp.report.contents import BenchmarkContents, Contents
 from optiresp.report.figures import scores as score_charts
 from optiresp.report.figures import searches as search_charts
+from optiresp.report.figures._clinical import calibration_chart, decision_chart, with_band
 from optiresp.report.figures._functions import boxes_chart, curves_chart, diversity_chart
+from optiresp.report.figures._listening import errors_chart, occlusion_chart
 from optiresp.report.figures.benchmarks import _standard_figures
 from optiresp.report.figures.chart import Chart
 from optiresp.report.figures.columns import durations_chart, parallel_chart
@@ -19,7 +21,7 @@ from optiresp.report.figures.convergence import convergence_chart
 from optiresp.report.figures.forest import forest_chart
 from optiresp.report.figures.items import items_chart
 from optiresp.report.figures.ranks import ranks_chart
-from optiresp.study.file.views import DATA_KINDS, FigureSpec
+from optiresp.study.file.views import _CLINICAL_KINDS, DATA_KINDS, FigureSpec
 from optiresp.study.method import Method
 
 # Each kind's builder, and the most methods that it can show and stay readable.
@@ -62,6 +64,7 @@ def _charts(contents: Contents) -> _Drawn:
     results, evidence = contents.results, contents.evidence
     for spec in contents.figure_specs:
         draw = _data_chart if spec.kind in DATA_KINDS else _chart
+        draw = _clinical_chart if spec.kind in _CLINICAL_KINDS else draw
         yield draw(contents, spec, spec.select(results.methods))
     declared = {spec.name.lower() for spec in contents.figure_specs}
     for kind in ["convergence", "spread", *["roc", "pr", "confusion"] * evidence.classifier]:
@@ -70,6 +73,8 @@ def _charts(contents: Contents) -> _Drawn:
             spec = FigureSpec.model_validate({"name": kind, "kind": kind, "metric": metric})
             methods = contents.tuned if kind == "convergence" else contents.candidates
             yield _chart(contents, spec, methods)
+    for kind in (kind for kind in ("calibration", "decision-curve") if kind not in declared):
+        yield _clinical_chart(contents, FigureSpec.model_validate({"name": kind, "kind": kind}), [])
     yield from _ranks_charts(contents)
     if several := contents.few(contents.with_fronts):
         yield search_charts.pareto_chart(evidence, several), several
@@ -102,6 +107,24 @@ def _benchmark_charts(contents: BenchmarkContents) -> _Drawn:
     yield from _ranks_charts(contents)
 
 
+def _clinical_chart(
+    contents: Contents, spec: FigureSpec, methods: list[Method]
+) -> tuple[Chart | None, list[Method]]:
+    """Of the exported method, unless the figure picks its own."""
+    clinic, evidence = contents.clinic, contents.evidence
+    if (method := clinic.shown_in(spec)) is None:
+        return None, []
+    shown = [method]
+    if spec.kind == "decision-curve":
+        alone = [each for each in evidence.methods if each.covariates_only and each != method]
+        shown = contents.few(evidence.started(methods if spec.picks else shown + alone), 8) or shown
+        chart = decision_chart(clinic, spec, shown)
+    else:
+        draw = {"calibration": calibration_chart, "errors": errors_chart}
+        chart = draw.get(spec.kind, occlusion_chart)(clinic, spec, method)
+    return chart and replace(chart, caption=f"{spec.note} {chart.caption}".strip()), shown
+
+
 def _data_chart(
     contents: Contents, spec: FigureSpec, methods: list[Method]
 ) -> tuple[Chart | None, list[Method]]:
@@ -128,6 +151,8 @@ def _chart(
     chart = build(evidence, spec, shown) if shown else None
     if chart is None:
         return None, []
+    if spec.kind == "roc":
+        chart = with_band(chart, contents.clinic, shown)
     words = contents.headline[1].words
     cut = f"The {len(shown)} of {len(ready)} methods with the best mean {words} are drawn."
     caption = [spec.note, chart.caption, cut * (len(shown) < len(ready))]

@@ -150,7 +150,7 @@ def _narrow(columns: list[Column]) -> bool:
 
 
 def _lines(columns: list[Column], names: list[str]) -> list[str]:
-    headings = [_shortened(column.heading, 30) for column in columns]
+    headings = [_shortened(column.heading, 36) for column in columns]
     table = Table("", "", headings, [[c.cells.get(name, "") for c in columns] for name in names])
     rows = [headings, *table.texts()]
     widths = [max(map(cell_len, texts)) for texts in zip(*rows, strict=True)]

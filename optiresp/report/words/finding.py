@@ -11,6 +11,7 @@ from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.sources import source_warning
 from optiresp.report.words._chosen import what_was_chosen
+from optiresp.report.words._clinical import about_the_winner
 from optiresp.report.words.contrasts import fitness_verdicts, reach, scope, verdicts
 from optiresp.report.words.harm import harm
 from optiresp.study.method import Method
@@ -25,6 +26,7 @@ def finding(contents: Contents) -> list[str]:
     own, asked = _verdicts(contents, comparison), _along_axes(contents)
     # A contrast that the file asks for says more than a comparison that it did not.
     sentences = own + asked if contents.contrasts else asked + own
+    sentences += about_the_winner(contents.clinic)
     sentences += _chosen(contents) + harm(contents) + _tested_on(contents)
     sentences += _shortcuts(contents) + against_baseline(comparison)
     if contents.sources:

@@ -9,6 +9,12 @@ from optiresp.report.analysis.measures import listed
 from optiresp.report.contents import Contents
 from optiresp.report.tables.searches import best_trial_words
 from optiresp.report.tables.sources import source_warning
+from optiresp.report.words._clinical import (
+    about_the_export,
+    about_the_winner,
+    uncalibrated_exports,
+    what_steps_earned,
+)
 from optiresp.report.words.contrasts import reach
 from optiresp.report.words.finding import _chosen, finding
 from optiresp.report.words.harm import harm
@@ -33,6 +39,7 @@ def meaning(contents: Contents, family: Contrasts | None) -> list[str]:
         return [_found(family), *said, *reach(family)]
     elsewhere = [] if contents.results.sets else harm(contents) + _about_sources(contents)
     elsewhere += _chosen(contents)
+    elsewhere += about_the_winner(contents.clinic)
     return [sentence for sentence in finding(contents) if sentence not in elsewhere]
 
 
@@ -65,6 +72,10 @@ def facts(results: Results, parts: Parts) -> list[str]:
     if not all(each.complete for each in (results, *results.tested_on.values())):
         said.append(f"The study is unfinished: {len(results.runs):,} runs done.")
     said = [" ".join(said), *left_out(results), *filter(_is_omission, _notices(parts))]
+    if results.sets:
+        said += uncalibrated_exports({name: part.clinic for name, part in parts.items()})
+    else:
+        said += about_the_export(first.clinic) + what_steps_earned(first.clinic)
     said += failed_trials(results, proper=False)
     for name, other in results.tested_on.items():
         said += [f"{name}: {text}" for text in left_out(other) + failed_trials(other, proper=False)]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 from typing import Any
 
+from optiresp.evaluation._operating import OperatingPoint
 from optiresp.report.analysis.comparison import AT_LEVEL
 from optiresp.report.analysis.evidence import budget_of, leak_notes
 from optiresp.report.analysis.measures import counted, fitness_words, listed, measure
@@ -11,6 +12,7 @@ from optiresp.report.analysis.names import name_of
 from optiresp.report.contents import Contents
 from optiresp.report.tables.comparisons import described
 from optiresp.report.words._chosen import how_it_searched
+from optiresp.report.words._clinical import on_covariates, on_subjects, reporting_paragraphs
 from optiresp.report.words._software import libraries_used
 from optiresp.report.words.contrasts import how_contrasted
 from optiresp.report.words.omissions import left_out
@@ -45,6 +47,7 @@ def methods_paragraphs(contents: Contents) -> list[str]:
         data + _pipelines(first.methods) if data else _problems(results),
         _searches(first),
         _statistics(contents) + ending,
+        *reporting_paragraphs(contents.clinic),
     ]
     return [" ".join(sentences) for sentences in paragraphs if sentences]
 
@@ -166,6 +169,7 @@ def _pipelines(methods: list[Method]) -> list[str]:
         steps += ["SMOTE (Chawla et al. 2002)"] * any(method.smote for method in leak_free)
         lead = "In the leak-free methods, any" if len(leak_free) < len(methods) else "Any"
         sentences.append(f"{lead} {listed(steps)} used training rows only.")
+    sentences += _by_way(methods, on_subjects) + _by_way(methods, on_covariates)
     return sentences + _by_way(methods, _finishing) + leak_notes(methods)
 
 
@@ -178,7 +182,13 @@ def _among(method: Method, key: str) -> list[dict[str, Any]]:
 def _finishing(method: Method) -> str:
     steps = ["probabilities were calibrated"] * method.calibrate
     if method.threshold:
-        steps.append(f"the decision threshold was chosen by {measure(method.threshold).words}")
+        point = OperatingPoint.named(method.threshold)
+        aim = (
+            f"for {point.percent}% {point.held}"
+            if point
+            else f"by {measure(method.threshold).words}"
+        )
+        steps.append(f"the decision threshold was chosen {aim}")
     if method.cutoffs:
         steps.append(f"a cut-off for each class was chosen by {measure(method.cutoffs).words}")
     steps += ["the weight of the other excerpts of each recording was fitted"] * method.context

@@ -6,6 +6,7 @@ from optiresp.data.layouts import LAYOUTS
 from optiresp.errors import InputError, suggest
 from optiresp.evaluation.metrics import METRICS
 from optiresp.study.file.views import (
+    _CLINICAL_KINDS,
     _ON_PROBLEMS,
     _PROBLEM_AXES,
     BUILT_IN_AXES,
@@ -99,6 +100,8 @@ def _check_measures(view: View, chosen: Sequence[Method]) -> None:
     if view.kind in ("fitness", "convergence") and not any(m.optimiser for m in chosen):
         raise ViewError(f"kind '{view.kind}' needs a method that has an optimiser.", ("kind",))
     asked, key = {view.metric, *view.metrics}, "metric" if view.metric else "metrics"
+    if isinstance(view, FigureSpec) and view.kind in _CLINICAL_KINDS:
+        return _check_clinical(view, chosen)
     if _solves_problems(chosen[0]):
         return _check_on_problems(view, asked, key)
     if view.kind in ("errors", "boxes", "diversity"):
@@ -114,6 +117,17 @@ def _check_measures(view: View, chosen: Sequence[Method]) -> None:
     if any(map(_is_held_out, [view.metric, *view.metrics])):
         message = "a study without data has only best_value and seconds to show."
         raise ViewError(message, ("metric" if view.metric else "metrics",))
+
+
+def _check_clinical(figure: FigureSpec, chosen: Sequence[Method]) -> None:
+    if not any(method.model for method in chosen):
+        raise ViewError(f"kind '{figure.kind}' needs a study with data and a model.", ("kind",))
+    if figure.metric and figure.metric not in METRICS:
+        raise ViewError("an occlusion needs a held-out metric, such as auc.", ("metric",))
+    if figure.picks and figure.kind == "errors":
+        raise ViewError("the errors are the exported method's. Name it with `export`.", ("kind",))
+    if figure.picks and chosen[1:] and figure.kind != "decision-curve":
+        raise ViewError(f"kind '{figure.kind}' shows one method. Give each a figure.", ("kind",))
 
 
 def _check_on_problems(view: View, asked: set[str | None], key: str) -> None:

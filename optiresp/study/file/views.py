@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from fnmatch import fnmatchcase
+from itertools import pairwise
 from math import isfinite
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -25,6 +26,7 @@ CHALLENGE_SCORE = "challenge_score"
 # The kinds of figure that draw items of each class, and the step that each shows by default.
 ITEM_KINDS = {"signal": "raw", "spectrum": "spectrum", "bispectrum": "bispectrum", "image": "image"}
 DATA_KINDS = (*ITEM_KINDS, "parallel", "durations")
+_CLINICAL_KINDS = ("calibration", "decision-curve", "errors", "occlusion")
 MOST_ITEMS = 500
 
 
@@ -69,6 +71,13 @@ def _count_or_names(value: Any) -> Any:
             f"names; got {value!r}."
         )
     return [str(name) for name in names]
+
+
+def _edges(edges: list[float]) -> list[float]:
+    rising = all(0 <= low < high < 1e6 for low, high in pairwise(edges))
+    if edges and not (rising and 2 <= len(edges) <= 33):
+        raise ValueError("give 2 to 33 rising edges in Hz, such as [0, 100, 400, 1000].")
+    return edges
 
 
 T = TypeVar("T")
@@ -142,6 +151,11 @@ class View(_Spec):
         metric = self.metric and own.get(self.metric, self.metric)
         return self.model_copy(update={"metric": metric, "metrics": metrics})
 
+    @property
+    def picks(self) -> bool:
+        """Whether it says which methods to show."""
+        return bool(self.groups or self.methods or self.where)
+
     def select(self, methods: Sequence[Method]) -> list[Method]:
         """The methods to show: those of `groups`, then of `methods`, in the order written."""
         found = [method for group in self.groups for method in methods if method.group == group]
@@ -208,11 +222,14 @@ class FigureSpec(View):
         **dict.fromkeys(ITEM_KINDS, (set(), {"items", "steps"})),
         "parallel": (set(), {"items"}),
         "durations": (set(), set()),
+        **dict.fromkeys(("calibration", "decision-curve", "errors"), (set(), set())),
+        "occlusion": (set(), {"metric", "bands"}),
     }
 
     kind: Literal[
         "lines", "heatmap", "roc", "pr", "confusion", "convergence", "spread", "boxes", "diversity",
         "signal", "spectrum", "bispectrum", "image", "parallel", "durations",
+        "calibration", "decision-curve", "errors", "occlusion",
     ]  # fmt: skip
     x: str | None = Field(default=None, description="The axis along the bottom.")
     xscale: Literal["linear", "log"] | None = Field(default=None, description="Of the evaluations.")
@@ -228,6 +245,9 @@ class FigureSpec(View):
         default=None, description="How many of each class to draw, or a list of their names."
     )
     steps: OneOrMore[Step] = Field(default=[], description="A row of panels for each.")
+    bands: Annotated[list[float], AfterValidator(_edges)] = Field(
+        default=[], description="The edges of the bands to remove, in Hz. Default: six octaves."
+    )
 
     @property
     def shown_steps(self) -> list[str]:
