@@ -4,6 +4,7 @@ seed: 0
 data: synthetic-lung     # give your own with --data PATH
 
 metric: auc
+evaluations: 24
 folds: 5
 against: [untuned, best]
 export: autotune
@@ -12,7 +13,6 @@ methods:
   - name: autotune
     recipe: autotune     # a portfolio of pipelines that suits the data, a search, and a blend
     optimiser: auto
-    evaluations: 24
     cutoffs: score
   - {name: untuned, features: mfcc, model: svm}
   - name: best           # the best pipeline that we could pick by hand
@@ -24,6 +24,6 @@ methods:
     cutoffs: score
 
 quick:
-  methods.autotune.evaluations: 6
+  evaluations: 6
   data.size: 120
   folds: 2
