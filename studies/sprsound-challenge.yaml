@@ -23,8 +23,17 @@ methods:
   - {<<: *events, name: events-alone, context: false, quick: false}
   - name: optiresp
     tasks: [2-1, 2-2]
-    features: {name: windows, of: resnet18}
     model: window-pooling
+    optimiser: grid      # one trial for each front end, and a blend of the three
+    blend: true
+    tune_by: auc
+    space:
+      features:
+        - &resnet {name: windows, of: resnet18}
+        - &texture {name: windows, of: texture, count: 12, audio: {high: 2000, zoom: true}, seconds: 0.5}
+        - &whisper {name: windows, of: whisper, count: 10, audio: {high: 1000, zoom: true}, seconds: 0.25}
+    start: [{features: *resnet}, {features: *texture}, {features: *whisper}]
+    evaluations: 3
   - {name: untuned, features: texture, model: logistic, cutoffs: none}
 
 quick:
