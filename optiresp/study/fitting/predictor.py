@@ -101,7 +101,7 @@ def fit_context(probabilities: np.ndarray, labels: np.ndarray, recordings: np.nd
     return min((tenths / 10 for tenths in range(10)), key=loss)
 
 
-def choose_pool(
+def _choose_pool(
     probabilities: np.ndarray,
     labels: np.ndarray,
     cases: Cases,

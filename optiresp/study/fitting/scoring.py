@@ -294,7 +294,7 @@ def deciding(
         # The rules differ in scale too, which counts only if no later step mends it.
         mended = method.calibrate or method.threshold or "_at_" in method.searched_metrics[0]
         judged = ("auc" if mended else method.searched_metrics[0], training.classes)
-        winner.pool = post.choose_pool(mean, labels, cases, *judged, training.target)
+        winner.pool = post._choose_pool(mean, labels, cases, *judged, training.target)
     pooled = winner.adjusted(mean, recordings, cases)
     if method.covariates:
         winner.calibration, winner.covariates = fit_joined(pooled, labels, cases)

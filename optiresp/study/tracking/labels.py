@@ -36,6 +36,7 @@ _PIPELINE = (
     "train_share",
     "audio",
     "blend",
+    "covariates",
 )
 
 
@@ -164,6 +165,7 @@ def method_params(results: Results, method: Method) -> dict[str, str]:
         params |= {f"space.{name}": spec for name, spec in variables}
     if TRAITS[results.kind].has_data:
         params |= {name: fields[name] for name in _PIPELINE if fields[name]}
+        params |= {"unit": method.unit, "pool": method.pool} if method.unit == "subject" else {}
         params["features"] = " + ".join(str(part["name"]) for part in method.features)
         for part in method.features:
             settings = {key: value for key, value in part.items() if key != "name"}
