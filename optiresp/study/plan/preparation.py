@@ -11,11 +11,12 @@ import numpy as np
 from optiresp import data
 from optiresp.data import Dataset
 from optiresp.data.audit.findings import not_classes
+from optiresp.data.sheets.feature_columns import _NOT_NUMBERS
 from optiresp.errors import InputError
 from optiresp.study._traits import TRAITS
 from optiresp.study.executors import Workers
 from optiresp.study.file.loading import StudyFile
-from optiresp.study.fitting._columns import cells_of
+from optiresp.study.fitting._columns import cells_of, header_for
 from optiresp.study.plan._as_begun import as_begun
 from optiresp.study.plan._planning import Plan, data_arguments
 from optiresp.study.plan.extraction import extract
@@ -33,6 +34,11 @@ class Prepared:
     tables: dict[str, np.ndarray] = field(default_factory=dict)  # by Inputs.key
     tested_on: list["Prepared"] = field(default_factory=list)  # a study for each of `test_on`
     trained_on: str = ""  # in one of those, the name of the data that it trains on
+
+    def __post_init__(self) -> None:
+        names = [name for method in self.plan.methods for name in method.covariates]
+        if self.dataset is not None and names:
+            self.dataset = _with_columns_used(self.dataset, names)
 
     @property
     def data_name(self) -> str:
@@ -92,6 +98,17 @@ class Prepared:
             for name in dict.fromkeys([*covariates, *study.subgroups]):
                 stored.items[FIELD + name] = cells_of(name, *whole) or []
         return stored
+
+
+def _with_columns_used(dataset: Dataset, covariates: list[str]) -> Dataset:
+    """A table's column of text is no feature, but as a covariate it is not left out."""
+    unread = dataset.unread.get("columns", {})
+    used = {header_for(name, list(unread)) for name in covariates}
+    left = {name: why for name, why in unread.items() if name not in used}
+    warnings = dataset.warnings
+    if _NOT_NUMBERS not in left.values():
+        warnings = tuple(text for text in warnings if _NOT_NUMBERS not in text)
+    return replace(dataset, unread={**dataset.unread, "columns": left}, warnings=warnings)
 
 
 def load_data(

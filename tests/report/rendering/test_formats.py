@@ -47,7 +47,7 @@ def typeset(folder, body):
 def test_every_table_compiles_with_no_package_and_labels_stay_text(hostile_tables):
     files = sorted(hostile_tables.glob("tables/*.tex"))
     text, log = typeset(hostile_tables, "".join(rf"\input{{tables/{f.name}}}" for f in files))
-    assert len(files) == 9
+    assert len(files) == 10
     assert "<script>alert(1)</script>" in text
     assert "=1+1" in text
     assert re.search("a.?b & 5%", text)  # the default font draws its underscore as a rule

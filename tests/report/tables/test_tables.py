@@ -161,9 +161,10 @@ def test_every_table_has_the_majority_class_baseline(tmp_path):
     results = classifier_results(tmp_path, "ab", sources=("x", "y"), tables=specs)
     write_tables(results)
     written = list(tmp_path.glob("tables/*.md"))
-    assert len(written) == 11
+    assert len(written) == 15
+    of_no_rival = {"importance", "participants", "operating-point", "calibration", "errors"}
     for path in written:
-        assert "majority" in path.read_text("utf-8").lower() or path.stem == "importance"
+        assert "majority" in path.read_text("utf-8").lower() or path.stem in of_no_rival
         assert "synthetic" in path.with_suffix(".csv").read_text("utf-8").lower(), path.name
 
 

@@ -142,11 +142,14 @@ def test_data_with_no_subjects_has_no_verdict_for_each():
         plan(edited(DATA, lambda _, item: replace(item, subject="")), unit="subject")
 
 
-def test_autotune_takes_the_rarer_class_for_the_positive_one_and_says_so(tmp_path):
-    rows = [f"{row * 0.37 % 1},{'oak' if row % 3 else 'elm'}\n" for row in range(60)]
-    (path := tmp_path / "trees.csv").write_text("".join(["x,label\n", *rows]))
-    file = load_study({"data": str(path), "recipe": "autotune"})
+def test_autotune_takes_the_rarer_class_and_a_covariate_of_text_is_not_left_out(tmp_path):
+    rows = [
+        f"{row * 0.37 % 1},{'NS'[row % 2]},{'oak' if row % 3 else 'elm'}\n" for row in range(60)
+    ]
+    (path := tmp_path / "trees.csv").write_text("".join(["x,slope,label\n", *rows]))
+    file = load_study({"data": str(path), "recipe": "autotune", "covariates": "slope"})
     with showing_progress(quiet=True) as progress:
         prepared = load_data(file, make_plan(file), progress, 1)
     assert prepared.dataset.positive == "elm"
+    assert "slope" not in prepared.described()
     assert any("the rarer, 'elm'" in notice for notice in prepared.plan.notices)
