@@ -2,7 +2,7 @@ name: circor
 description: One verdict for each child from its heart sounds, with the report for a clinical paper.
 seed: 0
 data:
-  path: circor               # the CirCor DigiScope recordings; give your copy with --data PATH
+  path: .                    # give CirCor's folder with --data, or copy this file into it
   names: "{subject}_{site}"
   sheet: patients.csv        # PhysioNet calls it training_data.csv
   columns: {subject: Patient ID, label: Murmur}

@@ -90,11 +90,14 @@ def count_reasons(reasons: Iterable[str]) -> str:
 
 
 def _facts(summary: Mapping[str, Any], short: bool) -> Iterable[tuple[str, str]]:
-    made_of = (
-        f"from {summary['recordings']:,} recordings ({', '.join(summary['sounds'])})"
-        if summary["sounds"]
-        else f"with {summary['columns']:,} ready features"
-    )
+    kinds = [sound for sound in summary["sounds"] if sound != "sound"]
+    recordings = "recordings" + f" of {' and '.join(kinds)} sounds" * bool(kinds)
+    if not summary["sounds"]:
+        made_of = f"with {summary['columns']:,} ready features"
+    elif summary["items"] == summary["recordings"]:
+        made_of = recordings
+    else:
+        made_of = f"made from {summary['recordings']:,} {recordings}"
     subjects = f", {summary['subjects']:,} subjects" if summary["subjects"] else ""
     yield "Items", f"{summary['items']:,} {made_of}{subjects}"
     positive = f"; the positive class is '{summary['positive']}'" if summary["positive"] else ""

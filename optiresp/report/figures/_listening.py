@@ -6,6 +6,7 @@ from optiresp.report.analysis._clinical import Clinic
 from optiresp.report.analysis.evidence import label_of
 from optiresp.report.analysis.measures import measure
 from optiresp.report.figures.chart import COLOURS, SMALL, Chart, panels, short
+from optiresp.report.tables._clinical import WAYS
 from optiresp.study.file.views import FigureSpec
 from optiresp.study.method import Method
 
@@ -55,18 +56,21 @@ def occlusion_chart(clinic: Clinic, spec: FigureSpec, method: Method) -> Chart |
         return None
     shown, at = measure(found["metric"]), np.arange(len(found["bands"]))
     figure, (axes,) = panels(size=(max(5.6, 0.8 * len(at) + 1), 3.6))
-    loss, low, high = np.array(found["refitted"], dtype=float).T * shown.scale
-    axes.bar(at, loss, 0.6, color=COLOURS[5])
-    axes.vlines(at, low, high, color="k", linewidth=0.9)
+    for place, (way, label) in enumerate(WAYS.items()):
+        loss, low, high = np.array(found[way], dtype=float).T * shown.scale
+        spots = at + 0.38 * (place - 0.5)
+        axes.bar(spots, loss, 0.36, color=COLOURS[(0, 4)[place]], label=label)
+        axes.vlines(spots, low, high, color="k", linewidth=0.9)
     axes.axhline(0, color="k", linewidth=0.8)
     axes.set_xticks(at, [f"{low:,.0f} to\n{high:,.0f}" for low, high in found["bands"]])
     units = " (points)" * (shown.unit == "%")
     axes.set(xlabel="Band removed (Hz)", ylabel=f"Loss of {shown.words}{units}")
     axes.grid(axis="y")
+    figure.legend(loc="outside upper center", ncols=2)
     caption = (
-        "Each band is removed from every recording, and each fold's model is refitted with the "
-        "same settings. So a bar is what no other band can make up for, with its 95% interval. "
-        f"With every band, the held-out {shown.words} of the first repeat is "
-        f"{shown.text(found['whole'])}."
+        f"With every band, the held-out {shown.words} is {shown.text(found['whole'])}; the lines "
+        "are 95% intervals. As fitted, the model shows what it leans on, though a silent band that "
+        "it has never met can upset it too. Refitted with the same settings, it shows what no "
+        "other band makes up for."
     )
     return Chart(spec.name, spec.title or f"What {label_of(method)} hears", figure, caption)

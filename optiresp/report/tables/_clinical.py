@@ -17,6 +17,7 @@ from optiresp.study.method import Method
 
 _RATES = ("sensitivity", "specificity", "precision", "npv")
 _PLAIN = Measure("", "", True, style=".2f")
+WAYS = {"fitted": "As fitted", "refitted": "Refitted without it"}
 
 
 def clinical_tables(
@@ -156,10 +157,13 @@ def _occlusion_table(clinic: Clinic, spec: FigureSpec) -> Table | None:
         return None
     shown = measure(found["metric"])
     rows: list[list[Cell]] = [
-        [*(Number(float(edge), style=".0f") for edge in band), *_cells(Interval(*loss), shown)]
-        for band, loss in zip(found["bands"], found["refitted"], strict=True)
+        [
+            *(Number(float(edge), style=".0f") for edge in band),
+            *(cell for way in WAYS for cell in _cells(Interval(*found[way][at]), shown)),
+        ]
+        for at, band in enumerate(found["bands"])
     ]
-    header = ["From (Hz)", "To (Hz)", *_headings("Loss")]
+    header = ["From (Hz)", "To (Hz)", *_headings(*(f"Loss, {w.lower()}" for w in WAYS.values()))]
     title = f"Loss of {shown.words} without each band: {label_of(method)}"
     notes = [f"With every band, it is {shown.text(found['whole'])}.", *leak_notes([method])]
     return Table(spec.name, title, header, rows, notes, 2, "details")

@@ -1,7 +1,7 @@
 """`occlusion`: the held-out score that a method loses without each band of frequencies.
 
-The winner is refitted without the band. One that was fitted on whole sounds is upset by any silent
-band: on a planted tone, it lost over half as much to bands that held only noise.
+A model that was fitted on whole sounds shows what it leans on, but may also be upset by a gap that
+it has never met. Refitted without the band, it shows what no other band can make up for.
 """
 
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from optiresp.features._heard import Heard
 from optiresp.features._occluded import Occluded
 from optiresp.study.file.views import FigureSpec
 from optiresp.study.fitting._winner import Winner
-from optiresp.study.fitting.scoring import Training, refit_and_test
+from optiresp.study.fitting.scoring import Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.inputs import Inputs
@@ -75,7 +75,7 @@ class Occluder:
         ]
         losses = [[e.difference, e.low, e.high] for e in (found(*pair) for pair in pairs[1:])]
         about = {"metric": metric, "whole": float(found.means[0]), "bands": bands}
-        return about | {"refitted": losses}
+        return about | {"fitted": losses[::2], "refitted": losses[1::2]}
 
     def _fold(self, method: Method, number: int) -> tuple[Any, ...]:
         inputs = self.prepared.plan.inputs[method.name]
@@ -121,11 +121,21 @@ class Occluder:
 def _score_deafened(
     metric: str, training: Training, winner: Winner, test: np.ndarray, *tables: np.ndarray
 ) -> list[Run]:
-    """For each table, the winner fitted on its training rows and scored on its test rows."""
-    rows, runs = test[training.cases_of(test).first], []
-    for table in tables:
-        fresh = replace(training, known={})
-        said = refit_and_test(table, fresh, winner.members, test, winner.weights)
-        scored = (training.groups[rows], training.labels[rows], said.predicted, said.probabilities)
-        runs.append(Run.of(metric, *scored, training.classes, training.positive))
-    return runs
+    """With whole sounds; then for each band, as the model was fitted and as it is refitted."""
+    cases = training.cases_of(test)
+    rows = test[cases.first]
+
+    def fitted(table: np.ndarray) -> Any:
+        return fit_winner(table, replace(training, known={}), winner.members, winner.weights)
+
+    def scored(model: Any, table: np.ndarray) -> Run:
+        said = model.predict_proba(
+            training.values(table, test), training.recordings_of(test), cases
+        )
+        truth = (training.groups[rows], training.labels[rows])
+        return Run.of(metric, *truth, model.decide(said), said, training.classes, training.positive)
+
+    with collecting_notices():
+        whole = fitted(tables[0])
+        others = [scored(model, table) for table in tables[1:] for model in (whole, fitted(table))]
+        return [scored(whole, tables[0]), *others]

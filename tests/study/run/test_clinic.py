@@ -117,8 +117,10 @@ def test_the_tables_agree_with_the_predictions(results, own):
 
 
 def test_occlusion_finds_the_planted_band(results):
-    low, planted, high = table(results, "occlusion").Loss
+    losses = table(results, "occlusion")
+    low, planted, high = losses["Loss, refitted without it"]
     assert planted > 0.3 > 5 * max(low, high)
+    assert losses["Loss, as fitted"].argmax() == 1
 
 
 def test_the_worst_errors_are_the_planted_ones_and_only_their_own_page_names_them(home, results):
