@@ -199,20 +199,20 @@ def _about_telling(planner: Planning, dataset: Dataset, name: str, cells: list[s
 
 
 def telling_auc(cells: Sequence[str], labels: np.ndarray) -> float:
-    """For the class that it tells best: by size, or by the others who share a value or a gap."""
+    """For the class that it tells best: by size, or by the class's share at each value or gap."""
     levels, rankings = words_in(cells), []
     if is_numeric(cells):
         values = numbers_in(cells)
         filled = np.nan_to_num(values, nan=np.nanmedian(values))
         tenths = np.digitize(filled, np.quantile(filled, np.linspace(0, 1, 11)))
         levels, rankings = np.where(np.isnan(values), -1, tenths), [filled, -filled]
+    _, level, sizes = np.unique(levels, return_inverse=True, return_counts=True)
+    # Rare values are one level: a remark that only the ill have tells, though no two are alike.
+    level = np.where(sizes[level] < _FEWEST_OF_A_CLASS, len(sizes), level)
     aucs = [0.5]
-    # A remark that only the ill have tells by being there, though no two are alike.
-    for level in (np.unique(levels, return_inverse=True)[1], (words_in(cells) == "").astype(int)):
-        for truth in (labels == label for label in np.unique(labels)):
-            if min(truth.sum(), (~truth).sum()) >= _FEWEST_OF_A_CLASS:
-                others = np.bincount(level, truth)[level] - truth + truth.mean()
-                for scores in (others / np.bincount(level)[level], *rankings):
-                    rows = (truth.astype(int), truth.astype(int), np.c_[-scores, scores])
-                    aucs.append(score_one("auc", *rows, ["no", "yes"]))
+    for truth in ((labels == label).astype(int) for label in np.unique(labels)):
+        if _FEWEST_OF_A_CLASS <= truth.sum() <= len(truth) - _FEWEST_OF_A_CLASS:
+            shares = np.bincount(level, truth)[level] / np.bincount(level)[level]
+            for scores in (shares, *rankings):
+                aucs.append(score_one("auc", truth, truth, np.c_[-scores, scores], ["no", "yes"]))
     return max(aucs)

@@ -11,6 +11,7 @@ from optiresp import InputError
 from optiresp.data import Dataset, Item
 from optiresp.study.file.loading import load_study
 from optiresp.study.fitting.scoring import fit_winner, refit_and_test, score_candidate
+from optiresp.study.plan._clinical import telling_auc
 from optiresp.study.plan.planner import make_plan
 from optiresp.study.plan.preparation import load_data
 from optiresp.study.plan.protocol import Protocol
@@ -109,6 +110,9 @@ def test_only_a_covariate_that_gives_the_label_away_draws_the_warning():
     assert plan(covariates=["age", "Sex"]).notices == []
     (notice,) = plan(covariates=["Age", "Note"]).notices
     assert notice.startswith("The covariate 'Note' gives the label away")
+    # A finding that is recorded for most of the ill, and for nobody else.
+    labels = np.repeat(["ill", "well"], [60, 120])
+    assert telling_auc(["early", "late"] * 26 + [""] * 128, labels) == pytest.approx(1 - 4 / 60)
 
 
 def test_text_among_numbers_and_items_with_no_subject_are_not_passed_over():

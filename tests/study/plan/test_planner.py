@@ -30,7 +30,10 @@ def schema():
 @pytest.mark.parametrize("name", shipped_studies())
 def test_a_shipped_study_loads_and_quick_makes_it_smaller(name, schema):
     def work(**options):
-        file = load_study(name, **options)
+        # CirCor has no stand-in, and a plan reads no data.
+        file = load_study(
+            name, data_source="synthetic-lung" if name == "circor" else None, **options
+        )
         runs = sum(m.folds * (m.evaluations + 1) for m in make_plan(file).methods)
         return runs * file.study.repeats
 
