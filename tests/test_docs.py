@@ -1,29 +1,48 @@
 """The manual's examples run, and its links lead somewhere.
 
-A page's Python blocks share one namespace and an empty folder. A block whose first line is a
-file's name is saved as that file, and a YAML file is then loaded as a study. A comment after a
-`print` is what it must print, with `...` for any text. A line `<!-- not run -->` above a block
-leaves it out.
+Each page is followed from top to bottom, in a folder that holds only the practice data.
+
+- A block whose first line is `# NAME.py` or `# NAME.yaml` is saved as that file, and one that
+  begins `# add to NAME.yaml` is added to it. Every saved study is run.
+- Python blocks share one namespace. A comment after a `print` is what it must print, with `...`
+  for any text.
+- In tutorials and recipes, the `optiresp` commands are run. Elsewhere they are only parsed.
+- A line `<!-- not run -->` above a block leaves it out.
+
+Budgets and data are cut to keep this quick. `OPTIRESP_DOCS=full` cuts nothing, and runs the
+slow pages too.
 """
 
+import ast
 import doctest
 import inspect
+import os
 import re
+import runpy
 import shlex
+import shutil
+from contextlib import chdir
 from pathlib import Path
 
 import pytest
 import typer
+import yaml
 
+from docs.examples import BLOCK, examples, save
 from optiresp.cli.commands import app
 from optiresp.study.file.loading import load_study
 from optiresp.study.file.schema import MethodEntry, Study
 from optiresp.study.plan.planner import make_plan
+from tests.notebooks.workers import InThisProcess
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-BLOCK = re.compile(r"(<!-- not run -->\n)?```(\w*)\n(.*?)```", re.DOTALL)
-FILE = re.compile(r"# ([\w-]+\.(?:py|yaml))\n")
+TUTORIALS = {"first-study", "own-data", "reproduce"}
+FULL = os.environ.get("OPTIRESP_DOCS") == "full"
+# Their studies are only planned: of the first unless FULL, and of the second always.
+SLOW = {"own-data", "reproduce", "keras", "gallery"}
+NEED_REAL_DATA = {"clinic", "clinical-report", "autotune", "tuning", "best", "odec"}
+SIZE = 36
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -53,29 +72,88 @@ def test_an_example_that_shows_the_wrong_output_fails():
         run_example("print(1 + 1, 'apples')  # 3 apples", {})
 
 
-@each_page
-def test_the_examples_run(page, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    namespace = {"__name__": "example"}
-    for skipped, language, code in BLOCK.findall(page.read_text()):
-        if skipped:
-            continue
-        if named := FILE.match(code):
-            Path(named[1]).write_text(code)
-            if language == "yaml":
-                assert make_plan(load_study(named[1])).methods
+def commands_in(text):
+    lines = re.findall(r"^(?: {4})?optiresp (?=[a-z])([^|\n]*)$", text.replace("\\\n", " "), re.M)
+    return [shlex.split(line, comments=True) for line in lines if line.count("'") % 2 == 0]
+
+
+def made_small(name, exports):
+    """Flags that cut a study's budget, and leave what it does."""
+    study = load_study(name).study
+    changes = {"tracking.enabled": False, "repeats": 1, "evaluations": 4}
+    if study.data is not None:
+        changes |= {"folds": 2, "export": exports}
+        if "synthetic" in str(study.data):
+            changes["data.size"] = SIZE
+    if name == "paper.yaml":
+        changes["problems"] = "{name: cec2017, dimension: 10, functions: [1]}"
+    for place, method in enumerate(study.methods):
+        if "evaluations" in method.model_fields_set:
+            changes[f"methods.{place}.evaluations"] = 4
+    return [word for key, value in changes.items() for word in ("--set", f"{key}={value}")]
+
+
+@pytest.fixture(scope="module")
+def practice_data(tmp_path_factory):
+    with chdir(folder := tmp_path_factory.mktemp("practice")):
+        for _, code in examples(ROOT / "docs/practice-data.md"):
+            runpy.run_path(save(code))
+    return folder
+
+
+@pytest.fixture
+def command(optiresp, monkeypatch):
+    if not FULL:
+        for module in ("workflow", "study.assessment", "cli.feature_table"):
+            monkeypatch.setattr(f"optiresp.{module}.open_workers", lambda **_: InThisProcess())
+
+    def call(name, *arguments, exports=False):
+        if not FULL:
+            # `check` only times what `run` does, and the shipped studies have tests of their own.
+            if name == "check" or (name == "run" and "." not in arguments[0]):
+                return
+            if name == "run":
+                arguments = (arguments[0], *made_small(arguments[0], exports), *arguments[1:])
+            elif any(word.startswith("synthetic") for word in arguments):
+                arguments += ("--set", f"data.size={SIZE}")
+        ended = optiresp(name, *arguments)
+        assert ended.status == 0, ended.err
+
+    return call
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if any(examples(p))], ids=lambda page: page.stem)
+def test_the_examples_run(page, command, practice_data):
+    text, namespace, unrun = page.read_text(), {"__name__": "example"}, set()
+    if "practice-data.md" in text and page != PAGES[0]:
+        shutil.copytree(practice_data, ".", dirs_exist_ok=True)
+    runs = page.stem not in NEED_REAL_DATA and (FULL or page.stem not in SLOW)
+    followed = runs and (page.stem in TUTORIALS or page.parent.name == "recipes")
+    exports = bool(re.search("optiresp (predict|evaluate)", text))
+    for language, code in examples(page):
+        if saved := save(code):
+            unrun |= {saved} if language == "yaml" else set()
         elif language == "python":
             run_example(code, namespace)
+        elif language == "yaml":
+            assert isinstance(yaml.safe_load(code), dict | list)
+        elif language == "sh" and followed:
+            for words in commands_in(code):
+                command(*words, exports=exports)
+                unrun -= set(words) if words[0] == "run" else set()
+    for study in sorted(unrun):
+        if runs:
+            command("run", study)
+        else:
+            assert make_plan(load_study(study)).methods
 
 
 @each_page
 def test_the_commands_parse(page):
     commands = typer.main.get_command(app).commands
-    text = page.read_text().replace("\\\n", " ")
-    for line in re.findall(r"^(?: {4})?optiresp (?=[a-z])([^|\n]*)$", text, re.MULTILINE):
-        name, *arguments = shlex.split(line, comments=True)
+    for name, *arguments in commands_in(page.read_text()):
         if name not in commands:  # a sentence that starts with the project's name
-            assert not any(word.startswith("--") for word in arguments), line
+            assert not any(word.startswith("--") for word in arguments), arguments
             continue
         given = commands[name].make_context(name, arguments).params
         if name in ("run", "check") and "." not in given["study"]:
@@ -93,7 +171,20 @@ def test_the_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text()
-    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme] == []
+    listed = [page for page in PAGES[1:] if page.parent.name != "api"]
+    assert [page for page in listed if f"({page.relative_to(ROOT)})" not in readme] == []
+
+
+def test_the_faq_quotes_messages_that_the_product_has():
+    texts = [
+        node.value
+        for file in ROOT.glob("optiresp/**/*.py")
+        for node in ast.walk(ast.parse(file.read_text()))
+        if isinstance(node, ast.Constant) and isinstance(node.value, str)
+    ]
+    quoted = re.findall(r'^### "(.*)"$', (ROOT / "docs/faq.md").read_text(), re.MULTILINE)
+    assert quoted
+    assert [words for words in quoted if not any(words in text for text in texts)] == []
 
 
 def test_the_reference_names_every_key():

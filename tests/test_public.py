@@ -10,9 +10,11 @@ from pkgutil import resolve_name
 
 import pytest
 
+from docs.write_reference import PUBLIC, pages
+
 ROOT = Path(__file__).parents[1]
 REFERENCE = (ROOT / "docs/reference.md").read_text()
-LISTED = {name: resolve_name(name) for name in re.findall(r"^::: (\S+)", REFERENCE, re.MULTILINE)}
+LISTED = {name: resolve_name(name) for names in PUBLIC.values() for name in names}
 # A method's example is that of the function which returns its object.
 OWN = {name: found for name, found in LISTED.items() if "." not in found.__qualname__}
 WHOLLY_PUBLIC = ["optiresp", "optiresp.search", "optiresp.features", "optiresp.models"]
@@ -35,6 +37,13 @@ def arguments(found):
 def folder(tmp_path_factory):
     """One for all, so that the examples which run the same study train it once."""
     return tmp_path_factory.mktemp("examples")
+
+
+def test_the_written_reference_is_current():
+    written = pages()
+    stale = [path.name for path, text in written.items() if path.read_text("utf-8") != text]
+    assert stale == [], "run: python -m docs.write_reference"
+    assert set(ROOT.glob("docs/api/*")) <= set(written)
 
 
 @pytest.mark.parametrize("package", WHOLLY_PUBLIC)
