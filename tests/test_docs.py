@@ -39,7 +39,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 TUTORIALS = {"first-study", "own-data", "reproduce"}
 FULL = os.environ.get("OPTIRESP_DOCS") == "full"
-# Their studies are only planned: of the first unless FULL, and of the second always.
+# These pages' studies are checked and not run: the first set's unless FULL, the second's always.
 SLOW = {"own-data", "reproduce", "keras", "gallery"}
 NEED_REAL_DATA = {"clinic", "clinical-report", "autotune", "tuning", "best", "odec"}
 SIZE = 36
@@ -144,6 +144,8 @@ def test_the_examples_run(page, command, practice_data):
     for study in sorted(unrun):
         if runs:
             command("run", study)
+        elif page.stem in NEED_REAL_DATA:
+            assert load_study(study).study.data
         else:
             assert make_plan(load_study(study)).methods
 
