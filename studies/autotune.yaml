@@ -25,5 +25,5 @@ methods:
 
 quick:
   evaluations: 6
-  data.size: 120
+  data.limit: 200
   folds: 2

@@ -23,7 +23,7 @@ _COLUMN_BY_COLUMN = _SCALERS | {"SimpleImputer"}
 _SAME_AT_ANY_SCALE = {
     *("BaseDecisionTree", "BaseForest", "BaseGradientBoosting", "BaseHistGradientBoosting"),
     *("XGBModel", "LGBMModel", "CatBoost", "RusBoost", "BayesNet", "DecisionTable"),
-    *("LinearDiscriminantAnalysis", "QuadraticDiscriminantAnalysis", "GaussianNB"),
+    *("LinearDiscriminantAnalysis", "QuadraticDiscriminantAnalysis", "GaussianNB", "Additive"),
 }
 _OF_TREES_BY_DEFAULT = {"AdaBoostClassifier", "BaggingClassifier"}
 

@@ -1,13 +1,14 @@
 """A released name is kept for ever, so a new one is private unless the reference lists it."""
 
 import ast
-import re
 from pathlib import Path
 from pkgutil import resolve_name
 
 import grimp
 import numpy as np
 from scipy.sparse.csgraph import connected_components
+
+from docs.write_reference import PUBLIC
 
 ROOT = Path(__file__).parents[2]
 
@@ -28,8 +29,7 @@ def test_every_new_name_is_private_or_in_the_reference():
         x for file in Path(__file__).parent.glob("*.txt") for x in file.read_text().split("\n")
     )
     released = {line.split()[0] for line in lines if line}
-    reference = (ROOT / "docs/reference.md").read_text()
-    known = [*released, *re.findall(r"^::: (\S+)", reference, re.MULTILINE)]
+    known = [*released, *(name for names in PUBLIC.values() for name in names)]
     new = [place for place in places_without_an_underscore() if place not in released]
     objects = [resolve_name(place) for place in known if new and "." not in place.partition(":")[2]]
     assert [place for place in new if not any(resolve_name(place) is x for x in objects)] == []

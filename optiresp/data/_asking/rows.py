@@ -41,11 +41,12 @@ def read_rows(source: str | Path, columns: Sequence[str], reading: Mapping[str, 
 
 
 def _read(path: Path, columns: Sequence[str], reading: Mapping[str, Any], way: Way) -> Asked:
-    if all(map(is_position, columns)):
+    # A bare number is a header here: only `column 3` is a name that a reader made up.
+    named = [name for name in columns if not (is_position(name) and name.startswith("column"))]
+    if not named:
         own = read_unknown(path, {"label"}, way.encoding, way.worksheets)
     else:
-        first = [name for name in columns if not is_position(name)][:1]
-        roles = {"file": HEADERS["file"], "first": first}
+        roles = {"file": HEADERS["file"], "first": named[:1]}
         own = read_sheet(path, roles, ["first"], encoding=way.encoding, worksheets=way.worksheets)
     if "encoding" in reading and not way.encoding and "cp1252" in " ".join(own.notices):
         return _read(path, columns, reading, replace(way, encoding=reading["encoding"]))
