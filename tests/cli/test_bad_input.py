@@ -77,7 +77,7 @@ def test_a_slip_in_the_file(optiresp, text, place, cause):
     ],
 )
 def test_a_slip_in_the_command(optiresp, arguments, cause):
-    write_table("table.csv")
+    write_table("table.csv", classes=("ill", "worse"))  # Neither is plainly the positive one.
     ended = optiresp(*arguments.split())
     assert (ended.status, ended.out) == (2, "")
     assert cause in ended.err

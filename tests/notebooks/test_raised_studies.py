@@ -107,7 +107,7 @@ def test_a_benchmark_is_made_again_and_cannot_be_lowered(called):
     study = QUIET | {"problems": problems, "optimisers": ["slno"]}
     run(study, 20)
     assert_same(run(study, 40), run(study, 40, out="straight"))
-    with pytest.raises(InputError, match=r"was 40 and is now 30.*pass fresh=True"):
+    with pytest.raises(InputError, match=r"(?s)evaluations: was 40, now 30.*pass fresh=True"):
         run(study, 30)
 
 
