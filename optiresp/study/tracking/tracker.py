@@ -47,6 +47,7 @@ class Tracker:
         self._waking = threading.Event()  # ends the background's pause
         self._status: Status = "finished"
         self._warned = False
+        self._warning = ""
 
     def check(self) -> None:
         """Raise InputError for a store that cannot work; only warn of one that is out of reach."""
@@ -182,17 +183,17 @@ class Tracker:
     def _note_failure(self, error: Exception) -> None:
         self._client = None
         if not self._warned:
-            self._warned = True
+            # The main thread may be ignoring warnings just then, so it repeats the background's.
+            self._warned = threading.current_thread().name != "tracking"
             remedy = "when MLflow is back"
             if "mlflow-artifacts URI" in str(error):  # The experiment was made by a server.
                 remedy = "with MLFLOW_TRACKING_URI set to the server that keeps the artifacts"
-            warnings.warn(
+            self._warning = self._warning or (
                 f"MLflow at {redact(self._uri)} cannot be reached or written ({_cause(error)}). "
                 "The study and its files are not affected. Run the same command again "
-                f"{remedy}, and it fills in the missing runs.",
-                OptirespWarning,
-                stacklevel=2,
+                f"{remedy}, and it fills in the missing runs."
             )
+            warnings.warn(self._warning, OptirespWarning, stacklevel=2)
 
 
 def _cause(error: BaseException) -> str:
