@@ -26,9 +26,12 @@ def what_was_chosen(evidence: Evidence, methods: Sequence[Method]) -> list[str]:
     staged = [method for method in methods if stage_scores(evidence, method)]
     staged = evidence.best_first(staged, evidence.measure_for(None, staged)) if staged else []
     staged.sort(key=lambda method: method.name not in evidence.results.exported)
-    return [
-        s for method in staged[:1] for s in (_members(evidence, method), _gains(evidence, method))
-    ]
+    said = []
+    for method in staged[:1]:
+        if method.choices or method.searches_front_end:  # or else every member has the same name
+            said.append(_members(evidence, method))
+        said.append(_gains(evidence, method))
+    return said
 
 
 def _members(evidence: Evidence, method: Method) -> str:
