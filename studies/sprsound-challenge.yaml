@@ -24,7 +24,7 @@ methods:
   - name: optiresp
     tasks: [2-1, 2-2]
     model: window-pooling
-    optimiser: grid      # one trial for each front end, and a blend of the three
+    optimiser: random    # it draws nothing: the three trials are those of `start`
     blend: true
     tune_by: auc
     space:
