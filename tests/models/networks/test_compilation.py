@@ -24,6 +24,19 @@ assert "keras" not in sys.modules
 """
 
 
+def printed_by(script, cache):
+    fresh = subprocess.run(
+        [sys.executable, "-c", script],
+        cwd=Path(__file__).parents[3],
+        env=os.environ | {"OPTIRESP_CACHE": str(cache)},
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert fresh.stderr == ""
+    return fresh.stdout.strip()
+
+
 def trial(rng):
     settings = {f"{member}_units": int(rng.integers(1, 33)) for member in ("lstm", "dnn", "rbf")}
     settings |= {f"{member}_epochs": int(rng.integers(1, 4)) for member in ("lstm", "dnn", "rbf")}
@@ -56,7 +69,7 @@ def test_hundreds_of_trials_compile_nothing_more_and_keep_memory_level(monkeypat
     assert capfd.readouterr().err == ""
 
 
-def test_a_setting_scores_the_same_first_after_others_and_in_a_new_process():
+def test_a_setting_scores_the_same_first_after_others_and_in_a_new_process(tmp_path):
     rows, labels = blobs()
 
     def score():
@@ -66,40 +79,35 @@ def test_a_setting_scores_the_same_first_after_others_and_in_a_new_process():
     for seed in range(5):
         trial(np.random.default_rng(seed))
     later = score()
-    stored = {file: file.stat().st_mtime_ns for file in xla_options._cache().iterdir()}
-    fresh = subprocess.run(
-        [sys.executable, "-c", SCORE],
-        cwd=Path(__file__).parents[3],
-        env=os.environ | {"OPTIRESP_CACHE": str(xla_options._cache().parents[1])},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
+    fresh = printed_by(SCORE, tmp_path)
+    stored = {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.pb")}
 
-    assert first == later == fresh.stdout.strip()
-    assert fresh.stderr == ""
-    # The new process found its three programs on disk, although it traced in another order.
-    assert {file: file.stat().st_mtime_ns for file in xla_options._cache().iterdir()} == stored
+    assert first == later == fresh == printed_by(SCORE, tmp_path)
+    # The second process found the first one's programs on disk.
+    assert stored
+    assert {file: file.stat().st_mtime_ns for file in tmp_path.rglob("*.pb")} == stored
 
 
-def test_a_damaged_cache_file_is_replaced():
-    tf = tensorflow()
+DAMAGED = """
+import numpy as np
+from optiresp.models.networks import xla_options
+from optiresp.models.networks.compilation import Compiled
+from optiresp.models.networks.runtime import tensorflow
 
-    def double(values):
-        return [2 * values]
+def doubled():
+    signature = [tensorflow().TensorSpec([None])]
+    return Compiled(lambda values: [2 * values], signature)(np.ones(3, np.float32))[0].tolist()
 
-    before = set(xla_options._cache().iterdir())
-    Compiled(double, [tf.TensorSpec([None])])(np.ones(3, np.float32))
-    others = {file: file.read_bytes() for file in before}
-    (file,) = set(xla_options._cache().iterdir()) - before
-    file.write_bytes(file.read_bytes()[:100])
+doubled()
+(file,) = xla_options._cache().iterdir()
+file.write_bytes(file.read_bytes()[:100])
+print(doubled(), file.stat().st_size > 100)
+"""
 
-    (result,) = Compiled(double, [tf.TensorSpec([None])])(np.ones(3, np.float32))
 
-    assert result.tolist() == [2, 2, 2]
-    assert file.stat().st_size > 100
-    for other, content in others.items():
-        other.write_bytes(content)
+def test_a_damaged_cache_file_is_replaced(tmp_path):
+    # In a process of its own, since one whose devices other tests have started keeps no cache.
+    assert printed_by(DAMAGED, tmp_path) == "[2.0, 2.0, 2.0] True"
 
 
 def test_the_callers_own_xla_functions_keep_the_usual_options():
