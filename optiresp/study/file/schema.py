@@ -1,6 +1,5 @@
 """The keys of a study file, their types and their defaults."""
 
-from contextlib import suppress
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -15,9 +14,29 @@ from pydantic import (
 )
 
 from optiresp._support.budgets import read_budget, written
-from optiresp.errors import suggest
+from optiresp.study._method_parts import POOLS, SHORTCUTS
+from optiresp.study.file._values import (
+    DataSet,
+    Direction,
+    Listed,
+    OptionalMetric,
+    OptionalPart,
+    Part,
+    Seconds,
+    Whole,
+    Words,
+    as_list,
+    blank_as,
+    data_sets,
+    lower,
+    named_figures,
+    number,
+    one_of,
+    one_or_many,
+    part_reference,
+    share_or_folds,
+)
 from optiresp.study.file.views import FigureSpec, TableSpec
-from optiresp.study.method import _POOLS, SHORTCUTS
 
 MAX_EVALUATIONS = 100_000_000
 CLASSIFIER_KEYS = (
@@ -29,117 +48,6 @@ CLASSIFIER_KEYS = (
 )
 
 
-def _listed(value: Any) -> Any:
-    """One value may stand for a list of one."""
-    return [] if value is None else value if isinstance(value, list) else [value]
-
-
-def _blank_as(empty: type) -> BeforeValidator:
-    """A key with nothing after it, as when its entries are commented out, is an empty one."""
-    return BeforeValidator(lambda value: empty() if value is None else value)
-
-
-def as_part(value: Any) -> dict[str, Any]:
-    """A named part as a mapping, whether it was given with settings or without."""
-    part = {"name": value} if isinstance(value, str) else value
-    if not isinstance(part, dict) or not isinstance(part.get("name"), str):
-        raise ValueError(
-            f"this must be a name, or a mapping of `name` and settings, but it is {value!r}."
-        )
-    name = part["name"].strip()
-    if "," in name and ":" not in name:
-        raise ValueError(f"'{name}' is one name. Put square brackets round a list: [{name}].")
-    return part | {"name": name}
-
-
-def _optional_part(value: Any) -> dict[str, Any] | None:
-    return None if value is None or str(value).lower() == "none" else as_part(value)
-
-
-def _data_set(value: Any) -> Any:
-    data = {"name": str(value)} if isinstance(value, str | int) else value
-    if not isinstance(data, dict) or ("name" in data) == ("path" in data):
-        raise ValueError("this must be a name, a path, or a mapping with either `name` or `path`.")
-    return data
-
-
-def _data(value: Any) -> Any:
-    if not isinstance(value, list) or not value:
-        return _data_set(value)
-    return list(map(_data_set, value)) if len(value) > 1 else _data_set(value[0])
-
-
-def _figures(value: Any) -> Any:
-    """A figure's name and its kind each stand for the other."""
-    if not isinstance(value, list | str | None):
-        return value
-    figures = [{"kind": each} if isinstance(each, str) else each for each in _listed(value)]
-    for at, each in enumerate(figures):
-        if isinstance(each, dict) and (word := each.get("kind", each.get("name"))):
-            known = isinstance(word, str) and ("kind" in each or word in FigureSpec._KEYS)
-            figures[at] = {"name": word, "kind": word} | each if known else each
-    return figures
-
-
-def _one_of(*choices: str, **synonyms: str) -> BeforeValidator:
-    def choose(value: Any) -> str:
-        word = str(value).strip().lower()
-        if synonyms.get(word, word) not in choices:
-            raise ValueError(f"'{value}' is not a choice here. {suggest(value, choices)}")
-        return synonyms.get(word, word)
-
-    return BeforeValidator(choose)
-
-
-def _number(value: Any) -> Any:
-    if isinstance(value, bool):
-        raise ValueError(f"this must be a number, but it is {str(value).lower()}.")
-    return value
-
-
-def _validation(value: Any) -> Any:
-    with suppress(ValueError):
-        value = float(value) if isinstance(value, str) else value
-    if not isinstance(value, int | float) or not (0 < value < 1 or value in range(2, 1001)):
-        raise ValueError(
-            "this must be a share between 0 and 1, or a number of inner folds from 2, "
-            f"but it is {value!r}."
-        )
-    return value
-
-
-def _one_or_many(element: dict[str, Any]) -> WithJsonSchema:
-    return WithJsonSchema({"anyOf": [element, {"type": "array", "items": element}]})
-
-
-def _part_reference(kind: str) -> dict[str, Any]:
-    # json_schema.py replaces the marker with the names that are installed.
-    return {"part": kind}
-
-
-def _lower(value: Any) -> str:
-    return str(value).strip().lower()
-
-
-def _optional_word(value: Any) -> str | None:
-    return None if _lower(value) in ("none", "false", "") else _lower(value)
-
-
-Listed = BeforeValidator(_listed)
-Part = Annotated[dict[str, Any], BeforeValidator(as_part)]
-DataSet = Annotated[dict[str, Any], BeforeValidator(_data_set)]
-OptionalPart = Annotated[dict[str, Any] | None, BeforeValidator(_optional_part)]
-OptionalMetric = Annotated[
-    str | None,
-    BeforeValidator(_optional_word),
-    WithJsonSchema({"anyOf": [_part_reference("metric"), {"enum": ["none", None]}]}),
-]
-Whole = Annotated[int, BeforeValidator(_number)]
-Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, allow_inf_nan=False)]
-Words = Annotated[list[str], Listed, _one_or_many({"type": "string"})]
-Direction = Annotated[
-    str, _one_of("minimise", "maximise", minimize="minimise", maximize="maximise")
-]
 _AMOUNT = {"type": ["number", "null"], "minimum": 0}
 _AUDIO = {
     "type": "object",
@@ -161,12 +69,12 @@ class MethodSettings(Strict):
     """The keys that stand at the top of a study, and that any entry of `methods` may override."""
 
     tasks: Annotated[
-        list[Annotated[str, BeforeValidator(_lower)]], Listed, _one_or_many({"type": "string"})
+        list[Annotated[str, BeforeValidator(lower)]], Listed, one_or_many({"type": "string"})
     ] = []
     """Tasks of the data to run in turn, each as a set. In a method, the only ones that it runs."""
-    audio: Annotated[dict[str, Any], _blank_as(dict), WithJsonSchema(_AUDIO)] = {}
+    audio: Annotated[dict[str, Any], blank_as(dict), WithJsonSchema(_AUDIO)] = {}
     """Done to each clip first: a band from `low` to `high` Hz, the most `seconds`, and `zoom`."""
-    features: Annotated[list[Part], Listed, _one_or_many(_part_reference("features"))] = []
+    features: Annotated[list[Part], Listed, one_or_many(part_reference("features"))] = []
     """A feature set, or several to join side by side."""
     sounds: Words = []
     """The sounds of each item to use, joined. By default, all that the data has."""
@@ -178,24 +86,24 @@ class MethodSettings(Strict):
     """Keep this many columns, by their ANOVA F on the training rows."""
     weigh: Annotated[
         Literal["none", "families", "columns"],
-        _one_of("none", "families", "columns", false="none", family="families", column="columns"),
+        one_of("none", "families", "columns", false="none", family="families", column="columns"),
     ] = "none"
     """The search also tunes a weight for each family of features, or for each column."""
     subset: bool = False
     """The search also switches columns on and off; with `weigh: families`, whole families."""
-    column_cost: Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)] = 0.05
+    column_cost: Annotated[float, BeforeValidator(number), Field(ge=0, allow_inf_nan=False)] = 0.05
     """With `metric: [auc, columns]` and an optimiser of one objective, what all columns cost."""
     smote: bool = False
     """Oversample the rare classes of the training rows."""
-    model: Annotated[OptionalPart, WithJsonSchema(_part_reference("model"))] = None
+    model: Annotated[OptionalPart, WithJsonSchema(part_reference("model"))] = None
     """The classifier, with any settings to hold fixed."""
-    space: Annotated[Any, WithJsonSchema(_part_reference("space"))] = "default"
+    space: Annotated[Any, WithJsonSchema(part_reference("space"))] = "default"
     """The variables to tune: `default`, a mapping, or `[default, mapping]` for both."""
     revised_space: bool = False
     """`default` stands for a better space, if there is one: for svm and gradient-boosting."""
 
     recipe: Annotated[
-        Literal["none", "careful", "autotune"], _one_of("none", "careful", "autotune", false="none")
+        Literal["none", "careful", "autotune"], one_of("none", "careful", "autotune", false="none")
     ] = "none"
     """`careful` sets the keys of the search and its winner; `autotune`, the space too."""
     evaluations: Annotated[
@@ -220,23 +128,23 @@ class MethodSettings(Strict):
     """End a search once its trials have taken this many seconds in all."""
     trial_timeout: Seconds | None = None
     """Stop a trial after this many seconds, and go on."""
-    pruner: Annotated[OptionalPart, WithJsonSchema(_part_reference("pruner"))] = None
+    pruner: Annotated[OptionalPart, WithJsonSchema(part_reference("pruner"))] = None
     """One of Optuna's pruners, to drop poor trials between inner folds or epochs."""
 
     metric: Annotated[
-        list[Annotated[str, BeforeValidator(_lower)]],
+        list[Annotated[str, BeforeValidator(lower)]],
         Listed,
         Field(min_length=1),
-        _one_or_many(_part_reference("metric")),
+        one_or_many(part_reference("metric")),
     ] = ["accuracy"]
     """What the search improves. A list, which may hold `columns`, gives several objectives."""
     tune_by: OptionalMetric = None
     """A metric for the search alone. Methods are then still compared by `metric`."""
-    fitness: Annotated[Literal["complement", "inverse"], _one_of("complement", "inverse")] = (
+    fitness: Annotated[Literal["complement", "inverse"], one_of("complement", "inverse")] = (
         "complement"
     )
     """The search minimises 1 - metric (complement) or 1 / metric (inverse)."""
-    validation: Annotated[float, BeforeValidator(_validation)] = 0.2
+    validation: Annotated[float, BeforeValidator(share_or_folds)] = 0.2
     """Below 1, the share of each training part that scores candidates; from 2, inner folds."""
     leave_one_out: bool = False
     """Ridge models predict each subject from all the others, with one fit. Needs inner folds."""
@@ -248,7 +156,7 @@ class MethodSettings(Strict):
     """The ensemble takes the best trial of each stretch of the search, unless it is far behind."""
     single: bool = False
     """With `ensemble`, also score each search's one best trial, as the method NAME-single."""
-    pool: Annotated[str, _one_of("auto", *_POOLS), WithJsonSchema({"enum": ["auto", *_POOLS]})] = (
+    pool: Annotated[str, one_of("auto", *POOLS), WithJsonSchema({"enum": ["auto", *POOLS]})] = (
         "auto"
     )
     """With `unit: subject`, how a subject's probabilities become one. `auto` tries each rule."""
@@ -266,11 +174,11 @@ class MethodSettings(Strict):
     """Make each fold a random split that trains on this share."""
     split: Annotated[
         Literal["folds", "sources", "official", "official-strict"],
-        _one_of("folds", "sources", "official", "official-strict", source="sources"),
+        one_of("folds", "sources", "official", "official-strict", source="sources"),
     ] = "folds"
     """Test on each source in turn, or by the data's own split; strict drops subjects on both."""
     shortcuts: Annotated[
-        list[Annotated[str, _one_of(*SHORTCUTS)]], Listed, _one_or_many({"enum": list(SHORTCUTS)})
+        list[Annotated[str, one_of(*SHORTCUTS)]], Listed, one_or_many({"enum": list(SHORTCUTS)})
     ] = []
     """Leaky protocols to turn on. Their numbers are labelled wherever they appear."""
 
@@ -282,7 +190,7 @@ class MethodEntry(MethodSettings):
     """The method's name; {axis} stands for a label from `each`."""
     group: str = "methods"
     """A name by which tables and figures pick these methods."""
-    optimiser: Annotated[OptionalPart, WithJsonSchema(_part_reference("optimiser"))] = None
+    optimiser: Annotated[OptionalPart, WithJsonSchema(part_reference("optimiser"))] = None
     """The optimiser that tunes this method. Without one it is fitted as it stands."""
     each: dict[str, Any] = {}
     """Keys (dotted, for a part's settings), each with a list of values or a mapping by label."""
@@ -306,31 +214,31 @@ class Study(MethodSettings):
 
     name: str = ""
     """The study's name, and that of its result folder. By default, the file's."""
-    description: Annotated[str, _blank_as(str)] = ""
+    description: Annotated[str, blank_as(str)] = ""
     """One line on what the study is for."""
     seed: Annotated[Whole, Field(ge=0)] = 0
     """Every split, search and fit follows from this."""
     data: Annotated[
         dict[str, Any] | list[dict[str, Any]] | None,
-        BeforeValidator(_data),
-        _one_or_many(_part_reference("data")),
+        BeforeValidator(data_sets),
+        one_or_many(part_reference("data")),
     ] = None
     """A named set, a path relative to this file, or a mapping with options; or a list of these."""
-    test_on: Annotated[list[DataSet], Listed, _one_or_many(_part_reference("data"))] = []
+    test_on: Annotated[list[DataSet], Listed, one_or_many(part_reference("data"))] = []
     """Other data, given as `data` is. Every method is tuned on all of `data`, and scored on it."""
     unit: Annotated[
-        Literal["item", "subject"], _one_of("item", "subject", recording="item", patient="subject")
+        Literal["item", "subject"], one_of("item", "subject", recording="item", patient="subject")
     ] = "item"
     """What gets one verdict, in tuning, scores and predictions: each item, or each subject."""
     subgroups: Words = []
     """Columns of the data's sheet, such as Sex, within whose values the report gives scores."""
-    optimisers: Annotated[list[Part], Listed, _one_or_many(_part_reference("optimiser"))] = []
+    optimisers: Annotated[list[Part], Listed, one_or_many(part_reference("optimiser"))] = []
     """The optimisers to compare, each a method. A mapping may give settings and a `label`."""
     repeats: Annotated[Whole, Field(ge=1, le=100_000)] = 1
     """How many times everything is run, with other splits and seeds."""
     against: Words = []
     """The methods that the others are set against. By default, `untuned` and `random`, if there."""
-    margin: Annotated[float, BeforeValidator(_number), Field(ge=0, allow_inf_nan=False)] | None = (
+    margin: Annotated[float, BeforeValidator(number), Field(ge=0, allow_inf_nan=False)] | None = (
         None
     )
     """A difference smaller than this does not matter. In the metric's units, such as 0.02."""
@@ -343,20 +251,20 @@ class Study(MethodSettings):
         list[Direction],
         Listed,
         Field(min_length=1),
-        _one_or_many({"enum": ["minimise", "maximise", "minimize", "maximize"]}),
+        one_or_many({"enum": ["minimise", "maximise", "minimize", "maximize"]}),
     ] = ["minimise"]
     """Which way the objective improves; a list if it returns several numbers."""
-    problems: Annotated[list[Part], Listed, _one_or_many(_part_reference("problems"))] = []
+    problems: Annotated[list[Part], Listed, one_or_many(part_reference("problems"))] = []
     """Benchmark suites, in place of data and a model."""
 
-    tables: Annotated[list[TableSpec], _blank_as(list)] = []
+    tables: Annotated[list[TableSpec], blank_as(list)] = []
     """The tables to write, in place of the usual ones."""
-    figures: Annotated[list[FigureSpec], BeforeValidator(_figures)] = []
+    figures: Annotated[list[FigureSpec], BeforeValidator(named_figures)] = []
     """Further figures to draw. A kind alone, such as occlusion, stands for one of that name."""
     export: Annotated[bool | str, Field(union_mode="left_to_right")] = True
     """Refit the winning method, or the one named here, on all the data and save it in model/."""
-    tracking: Annotated[Tracking, _blank_as(dict)] = Tracking()
-    quick: Annotated[dict[str, Any], _blank_as(dict)] = {}
+    tracking: Annotated[Tracking, blank_as(dict)] = Tracking()
+    quick: Annotated[dict[str, Any], blank_as(dict)] = {}
     """What --quick changes: dotted keys and their values."""
 
     @model_validator(mode="after")
@@ -365,7 +273,7 @@ class Study(MethodSettings):
         if self.tasks and self.data:
             sets = [
                 entry | {"task": task}
-                for entry in _listed(self.data)
+                for entry in as_list(self.data)
                 for task in ([entry["task"]] if entry.get("task") else dict.fromkeys(self.tasks))
             ]
             self.data = sets if sets[1:] else sets[0]

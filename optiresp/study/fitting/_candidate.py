@@ -19,7 +19,8 @@ from optiresp.errors import InputError
 from optiresp.features import feature_set
 from optiresp.features._heard import with_audio
 from optiresp.features.catalogue import FEATURE_SETS, with_frames
-from optiresp.study.method import Method, settings_of
+from optiresp.study._method_parts import PipelinePart
+from optiresp.study.method import settings_of
 
 Part = dict[str, Any]
 
@@ -43,7 +44,7 @@ class Candidate:
     settings: dict[str, Any]  # the model's
 
     @classmethod
-    def of(cls, method: Method, params: Mapping[str, Any]) -> "Candidate":
+    def of(cls, method: PipelinePart, params: Mapping[str, Any]) -> "Candidate":
         """A variable that `params` lacks is as the method has it, so `{}` is the untuned one."""
         assert method.model is not None
         left = {key: params[key] for key in params if (key, method.unit) != ("pool", "subject")}

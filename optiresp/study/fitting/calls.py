@@ -6,6 +6,7 @@ from typing import Any
 from optiresp._support.blame import where_in_own_code
 from optiresp._support.registry import load_reference
 from optiresp.search.outcome import Outcome, evaluate
+from optiresp.study._method_parts import SearchPart
 from optiresp.study.executors import restart_clock
 from optiresp.study.method import Method
 
@@ -23,7 +24,7 @@ def call_at_point(task: tuple[Any, Any, int], point: dict[str, float], judge: An
     return evaluate(objective, params_at(point), judge, objectives)
 
 
-def solve_problem(method: Method, problem: dict[str, Any], seed: int) -> dict[str, Any]:
+def solve_problem(method: SearchPart, problem: dict[str, Any], seed: int) -> dict[str, Any]:
     """A whole search. A test function costs less than a message, so trials stay in the worker."""
     from optiresp.search.problems.solving import _record
     from optiresp.search.revisions import at_revision

@@ -12,11 +12,13 @@ from optiresp.evaluation.oversampling import make_smote
 from optiresp.models import get_model
 from optiresp.models._steps import BestColumns
 from optiresp.models.weighting import FeatureWeights
+from optiresp.study._method_parts import PipelinePart
 from optiresp.study.fitting._candidate import Candidate
-from optiresp.study.method import Method
 
 
-def build_pipeline(method: Method, params: Mapping[str, Any], *, rank: int, seed: int) -> Pipeline:
+def build_pipeline(
+    method: PipelinePart, params: Mapping[str, Any], *, rank: int, seed: int
+) -> Pipeline:
     """Scale, weigh or select, oversample, classify. The variable `select` sets the columns kept."""
     return _pipeline_of(Candidate.of(method, params), rank=rank, seed=seed, smote=method.smote)
 
@@ -110,7 +112,7 @@ def mean_weights(
     return dict(zip(used, np.average(gains, axis=0, weights=shares).tolist(), strict=True))
 
 
-def traded(method: Method, values: list[float], width: int) -> list[float]:
+def traded(method: PipelinePart, values: list[float], width: int) -> list[float]:
     """A trial's objectives; for an optimiser that takes one, with the columns' cost added in."""
     if "column_cost" not in method.weighing:
         return values

@@ -12,8 +12,8 @@ from scipy.special import log_softmax, softmax
 from optiresp.evaluation._operating import OperatingPoint
 from optiresp.evaluation._pooling import Cases
 from optiresp.evaluation.metrics import METRICS, influence, log_losses, positions, score_one
+from optiresp.study._method_parts import POOLS
 from optiresp.study.fitting._covariates import shifts
-from optiresp.study.method import _POOLS
 
 _FLOOR = 1e-7
 _CLEAR_LEAD = 1.0  # in standard errors
@@ -111,17 +111,17 @@ def _choose_pool(
 ) -> str:
     """The mean, unless another rule leads it clearly. `labels` has one for each case."""
     sign, found = 1 if METRICS[metric].higher_is_better else -1, {}
-    for rule in _POOLS:
+    for rule in POOLS:
         pooled = cases.pooled(probabilities, rule, positive)
         scored = (metric, labels, pooled.argmax(axis=1), pooled, names, positive)
         found[rule] = sign * score_one(*scored), influence(*scored)
-    usual, its_parts = found[_POOLS[0]]
+    usual, its_parts = found[POOLS[0]]
     clear = [
         rule
         for rule, (score, parts) in found.items()
         if score - usual > _CLEAR_LEAD * np.linalg.norm(parts - its_parts) + 1e-9
     ]
-    return max(clear, key=lambda rule: found[rule][0], default=_POOLS[0])
+    return max(clear, key=lambda rule: found[rule][0], default=POOLS[0])
 
 
 def fit_calibration(probabilities: np.ndarray, labels: np.ndarray) -> list[float]:

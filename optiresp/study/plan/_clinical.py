@@ -12,10 +12,11 @@ from optiresp.errors import InputError, suggest
 from optiresp.evaluation._operating import OperatingPoint
 from optiresp.evaluation._pooling import Cases
 from optiresp.evaluation.metrics import score_one
-from optiresp.study.file.schema import _listed
+from optiresp.study._method_parts import POOLS
+from optiresp.study.file._values import as_list
 from optiresp.study.fitting._columns import cells_of, header_for, headers_of, subject_keys
 from optiresp.study.fitting._covariates import is_numeric, numbers_in, words_in
-from optiresp.study.method import _COVARIATES_ALONE, _POOLS, Method
+from optiresp.study.method import _COVARIATES_ALONE, Method
 from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
 from optiresp.study.record.stored import _digest_of
@@ -28,15 +29,13 @@ _INNER_FOLDS = 5
 def check_pool_variable(planner: Planning, draft: Draft) -> None:
     """Without `unit: subject`, `pool` may still be a setting of the user's own model."""
     path, pools = (*draft.origin("space"), "pool"), planner.file.study.unit == "subject"
-    for piece in _listed(draft.entry.space):
+    for piece in as_list(draft.entry.space):
         if not (isinstance(piece, dict) and "pool" in piece):
             continue
         given = piece["pool"].get("values") if isinstance(piece["pool"], dict) else piece["pool"]
-        strangers = [value for value in _listed(given) or [given] if value not in _POOLS]
+        strangers = [value for value in as_list(given) or [given] if value not in POOLS]
         if pools and strangers:
-            cause = (
-                f"no rule of pooling is called '{strangers[0]}'. {suggest(strangers[0], _POOLS)}"
-            )
+            cause = f"no rule of pooling is called '{strangers[0]}'. {suggest(strangers[0], POOLS)}"
             raise planner.file.document.error(path, cause)
         if not (pools or strangers or ":" in (draft.entry.model or {}).get("name", "")):
             cause = "only subjects are pooled. Add `unit: subject`, or remove this variable."
@@ -48,7 +47,7 @@ def with_clinical(planner: Planning, draft: Draft, method: Method) -> Method:
     entry, study, dataset = draft.entry, planner.file.study, planner.dataset
     given = study.model_fields_set | draft.origins.keys()
     for key in ("metric", "tune_by", "threshold") if dataset and dataset.classes[2:] else ():
-        if any(OperatingPoint.named(name) for name in _listed(getattr(entry, key))):
+        if any(OperatingPoint.named(name) for name in as_list(getattr(entry, key))):
             cause = "an operating point needs two classes. Merge some with the option `classes`."
             raise planner.file.document.error(draft.origin(key), cause)
     if OperatingPoint.named(entry.threshold):

@@ -6,7 +6,8 @@ from dataclasses import replace
 from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
 from optiresp.models import get_model
 from optiresp.models.revised_spaces import revised_space
-from optiresp.study.file.schema import MethodSettings, _listed
+from optiresp.study.file._values import as_list
+from optiresp.study.file.schema import MethodSettings
 from optiresp.study.method import Method, settings_of
 from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
@@ -109,7 +110,7 @@ def _idle_in_a_search(
         revised_space(str(part["name"]), 0, 10, settings_of(part)) for part in models if part
     ):
         yield "revised_space", "only svm and gradient-boosting have one, with their kernel free"
-    if "default" not in _listed(entry.space):
+    if "default" not in as_list(entry.space):
         yield "revised_space", "`space` does not include `default`"
 
 

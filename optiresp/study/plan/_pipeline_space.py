@@ -10,7 +10,7 @@ from optiresp.features._heard import Audio
 from optiresp.features.catalogue import FEATURE_SETS, feature_set
 from optiresp.models import MODELS, get_model
 from optiresp.search import Choice, Int, Space, Vector
-from optiresp.study.file.schema import _listed, as_part
+from optiresp.study.file._values import as_list, as_part
 from optiresp.study.fitting._candidate import has_setting
 from optiresp.study.method import settings_of
 from optiresp.study.plan._planning import Planning
@@ -30,7 +30,7 @@ def with_choices(planner: Planning, draft: Draft) -> tuple[Draft, Choices]:
     """
     entry = draft.entry
     pieces = [
-        _flattened(piece) if isinstance(piece, dict) else piece for piece in _listed(entry.space)
+        _flattened(piece) if isinstance(piece, dict) else piece for piece in as_list(entry.space)
     ]
     given = {k: v for piece in pieces if isinstance(piece, dict) for k, v in piece.items()}
     choices: Choices = {}
@@ -102,7 +102,7 @@ def _is_a_choice_of_parts(key: str, variable: Any, model: dict[str, Any] | None)
     values = _as_spec(variable).get("values")
     try:
         labelled = _labelled(key, variable)
-        for part in (part for value in labelled.values() for part in _listed(value)):
+        for part in (part for value in labelled.values() for part in as_list(value)):
             (FEATURE_SETS if key == "features" else MODELS).get(part["name"])
     except InputError:
         if values is None or (model and _model_has(model, key)):
@@ -118,7 +118,7 @@ def _labelled(key: str, variable: Any) -> dict[str, Any]:
         raise InputError(f"list what `{key}` may be, such as [svm, logistic] or [mfcc, texture].")
     for value in values:
         try:
-            parts = [as_part(each) for each in (_listed(value) if key == "features" else [value])]
+            parts = [as_part(each) for each in (as_list(value) if key == "features" else [value])]
         except ValueError as error:
             raise InputError(str(error)) from None
         label = name = short_name(parts)

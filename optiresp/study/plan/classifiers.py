@@ -9,7 +9,8 @@ from optiresp.evaluation._operating import EXAMPLES, OperatingPoint
 from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
 from optiresp.features._heard import Audio, with_audio
 from optiresp.features.catalogue import with_frames
-from optiresp.study.file.schema import MethodSettings, _listed
+from optiresp.study.file._values import as_list
+from optiresp.study.file.schema import MethodSettings
 from optiresp.study.method import Method, settings_of
 from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
@@ -216,7 +217,7 @@ def _inputs(planner: Planning, draft: Draft, method: Method, *, flat: bool, fram
 
 
 def _given(entry: MethodSettings) -> dict[str, Any]:
-    pieces = [piece for piece in _listed(entry.space) if isinstance(piece, dict)]
+    pieces = [piece for piece in as_list(entry.space) if isinstance(piece, dict)]
     return {str(name): variable for piece in pieces for name, variable in piece.items()}
 
 

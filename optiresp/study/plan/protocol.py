@@ -10,8 +10,9 @@ from optiresp.data import Dataset
 from optiresp.evaluation.oversampling import make_smote
 from optiresp.evaluation.sources import source_splits
 from optiresp.evaluation.splits import inner_splits, official_split, outer_splits
+from optiresp.study._method_parts import ProtocolPart
 from optiresp.study.fitting._columns import cells_of, subject_keys
-from optiresp.study.fitting.scoring import Split, Training
+from optiresp.study.fitting._training import Split, Training
 from optiresp.study.method import Method
 from optiresp.study.plan.inputs import Inputs
 
@@ -56,7 +57,7 @@ class Protocol:
         validation = self._inner(method, rows, seed) if needed else []
         return self._training(method, inputs.kept(method.columns), rows, validation, seed)
 
-    def outer(self, method: Method, repeat: int) -> list[Split]:
+    def outer(self, method: ProtocolPart, repeat: int) -> list[Split]:
         key = (method.splits, repeat)
         if key not in self._splits:
             labels, groups = self._rows(method)
@@ -90,7 +91,7 @@ class Protocol:
             self._splits[key] = self._inner(method, train, seed)
         return self._splits[key]
 
-    def _inner(self, method: Method, rows: np.ndarray, seed: int) -> list[Split]:
+    def _inner(self, method: ProtocolPart, rows: np.ndarray, seed: int) -> list[Split]:
         labels, groups = self._rows(method)
         names = np.array(self.classes)[labels[rows]]
         splits = inner_splits(names, groups[rows], validation=method.validation, seed=seed)
@@ -122,7 +123,7 @@ class Protocol:
         cells = {name: np.array(cells_of(name, *whole), object) for name in method.covariates}
         return replace(training, events=dict(events), recordings=recordings, covariates=cells)
 
-    def _rows(self, method: Method) -> tuple[np.ndarray, np.ndarray]:
+    def _rows(self, method: ProtocolPart) -> tuple[np.ndarray, np.ndarray]:
         """Each row's label, and the group that must stay on one side of a split."""
         unit = "recording" if "split-by-recording" in method.shortcuts else "group"
         unit = "name" if "split-by-item" in method.shortcuts else unit

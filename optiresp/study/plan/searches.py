@@ -4,10 +4,10 @@ from optiresp.search import Search, Space
 from optiresp.search._pairing import agents_to_give
 from optiresp.search.optimisers import get_optimiser
 from optiresp.search.revisions import at_revision
-from optiresp.study.method import Method
+from optiresp.study._method_parts import SearchPart
 
 
-def open_search(method: Method, *, seed: int) -> Search:
+def open_search(method: SearchPart, *, seed: int) -> Search:
     assert method.optimiser is not None
     optimiser, start = at_revision(method.optimiser, method.revision), method.start
     if not method.seeded_by:

@@ -17,8 +17,9 @@ from optiresp.features import FeatureSet
 from optiresp.features._heard import Heard
 from optiresp.features._occluded import Occluded
 from optiresp.study.file.views import FigureSpec
+from optiresp.study.fitting._refitting import fit_winner
+from optiresp.study.fitting._training import Training, collecting_notices
 from optiresp.study.fitting._winner import Winner
-from optiresp.study.fitting.scoring import Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
 from optiresp.study.plan.extraction import extract
 from optiresp.study.plan.inputs import Inputs
