@@ -44,6 +44,7 @@ MOVED: dict[str, str] = {
     "data.summary": "data.audit.findings",
     "data.threads:Task": "data.threads:Piece",
     # features, models and search
+    "models.any_family:WeightedSets": "_legacy.weighted_sets:WeightedSets",
     "models.fitting:CLASS_WEIGHT": "models.rules:CLASS_WEIGHT",
     "models.fitting:COUNT": "models.rules:COUNT",
     "models.fitting:NOT_NEGATIVE": "models.rules:NOT_NEGATIVE",
@@ -151,6 +152,7 @@ MOVED: dict[str, str] = {
     "study.run.tuning:Task": "study.run.tuning:Call",
     "study.run.tuning:Tuning.next_task": "study.run.tuning:Tuning.next_call",
     "study.file.schema:as_part": "study.file._values:as_part",
+    "study.fitting.pipeline:fit_pipeline": "models._chain:fit_pipeline",
     "study.fitting.scoring:Split": "study.fitting._training:Split",
     "study.fitting.scoring:Tested": "study.fitting._refitting:Tested",
     "study.fitting.scoring:deciding": "study.fitting._refitting:deciding",

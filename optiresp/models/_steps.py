@@ -8,6 +8,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin
 from sklearn.feature_selection import SelectKBest
 
 from optiresp.errors import InputError
+from optiresp.models._gains import Gains, gains_of
 from optiresp.models.weighting import _anova_f
 
 # Settings of other libraries that take class 1 for the positive one.
@@ -53,6 +54,9 @@ class BestColumns(SelectKBest):
     def score_func(self) -> Any:
         return _anova_f
 
+    def _gains(self) -> Gains:
+        return Gains.unweighted(self.get_support(indices=True))
+
 
 class ClassesSwapped(ClassifierMixin, BaseEstimator):
     """For two classes of which the first is the positive one: the estimator sees it as class 1."""
@@ -70,3 +74,6 @@ class ClassesSwapped(ClassifierMixin, BaseEstimator):
 
     def predict(self, X: ArrayLike) -> np.ndarray:
         return 1 - self.estimator.predict(X)
+
+    def _gains(self) -> Gains | None:
+        return gains_of(self.estimator)

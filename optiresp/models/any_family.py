@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin, clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils.metaestimators import available_if
-from sklearn.utils.validation import has_fit_parameter
 
 from optiresp.errors import InputError, suggest
-from optiresp.models import get_model
-from optiresp.models._steps import BestColumns
+from optiresp.models import MODELS, get_model
+from optiresp.models._chain import fit_pipeline, fit_up_to_model
+from optiresp.models._gains import Gains, gains_of, gains_of_steps
 from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.spaces import choice, floats
+from optiresp.models.weighting import FeatureWeights, ignores_weights
 
 # A feature set's name and the shape of its values, in the order in which they lie in a row.
 Sets = Sequence[tuple[str, Sequence[int]]]
@@ -27,31 +28,29 @@ _WEIGHT = "weight_"
 _MOST_DEVIATIONS = 5
 
 
-class WeightedSets(TransformerMixin, BaseEstimator):
-    """Standardises the columns, and gives each set a share of the distance between rows.
+def _set_gains(sets: Sets, weights: Mapping[str, float]) -> np.ndarray:
+    """A gain for each value of a row, which gives each set a share of the distance between rows.
 
     A share is the set's weight times the root of its width, so that a wide set drowns no other.
-    The kept columns have a mean square of one, as any standardised table has.
+    Frames have none. The gains above 0 have a mean square of one, as a standardised table has.
     """
+    widths = [prod(shape) for _, shape in sets]
+    vectors = np.array([len(shape) == 1 for _, shape in sets])
+    given = vectors * [weights.get(name, 1.0) for name, _ in sets]
+    shares = np.repeat((given if given.any() else vectors) / np.sqrt(widths), widths)
+    return np.sqrt(shares / shares[shares > 0].mean()) if shares.any() else shares
 
-    input_gains: np.ndarray | None = None
 
-    def __init__(self, sets: Sets = (), weights: Mapping[str, float] | None = None) -> None:
-        self.sets = sets
-        self.weights = weights
+class _ColumnsOfSets(TransformerMixin, BaseEstimator):
+    """These columns, or else all, standardised and held within a few deviations."""
+
+    def __init__(self, columns: np.ndarray | None = None, *, standardise: bool = True) -> None:
+        self.columns = columns
+        self.standardise = standardise
 
     def fit(self, X: ArrayLike, y: Any = None) -> Self:
-        rows = np.asarray(X, dtype=np.float32)
-        sets = self.sets or [("", rows.shape[1:])]
-        widths = [prod(shape) for _, shape in sets]
-        vectors = np.array([len(shape) == 1 for _, shape in sets])
-        weights = vectors * [(self.weights or {}).get(name, 1.0) for name, _ in sets]
-        shares = np.repeat((weights if weights.any() else vectors) / np.sqrt(widths), widths)
-        self.kept_ = np.flatnonzero(shares)
-        self.gain_ = np.sqrt(shares[self.kept_] / shares[self.kept_].mean()).astype(np.float32)
-        if self.input_gains is not None:
-            self.gain_ *= self.input_gains[self.kept_]
-        rows = rows.take(self.kept_, axis=1)
+        self.kept_ = np.arange(np.shape(X)[1]) if self.columns is None else self.columns
+        rows = np.asarray(X, dtype=np.float32).take(self.kept_, axis=1)
         self.mean_ = rows.mean(axis=0, dtype=float).astype(np.float32)
         rows -= self.mean_
         deviation = np.sqrt(np.einsum("ij,ij->j", rows, rows) / len(rows))
@@ -59,12 +58,15 @@ class WeightedSets(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> np.ndarray:
+        if not self.standardise:
+            return np.asarray(X).take(self.kept_, axis=1)
         rows = np.asarray(X, dtype=np.float32).take(self.kept_, axis=1)
         rows -= self.mean_
         rows /= self.scale_
-        np.clip(rows, -_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=rows)
-        rows *= self.gain_
-        return rows
+        return np.clip(rows, -_MOST_DEVIATIONS, _MOST_DEVIATIONS, out=rows)
+
+    def _gains(self) -> Gains:
+        return Gains.unweighted(self.kept_)
 
 
 class FramesOfSet(TransformerMixin, BaseEstimator):
@@ -94,30 +96,51 @@ class ChosenFamily(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: Any = None, events: Any = None) -> Self:
-        rows, family = self._prepared(X, y)
-        known = {"groups": groups, "events": events}
-        family.fit(rows, y, **{key: known[key] for key in known if has_fit_parameter(family, key)})
-        self.classes_ = family.classes_
+        fit_pipeline(self._renewed(), np.asarray(X), np.asarray(y), groups, events)
+        self.classes_ = self.pipeline_[-1].classes_
         return self
 
     @available_if(lambda self: hasattr(self.pipeline[-1], "staged_fit"))
     def staged_fit(self, X: ArrayLike, y: ArrayLike) -> Iterator[Self]:
-        rows, family = self._prepared(X, y)
-        for _ in family.staged_fit(rows, y):
-            self.classes_ = family.classes_
+        rows, labels = fit_up_to_model(self._renewed(), X, y)
+        for _ in self.pipeline_[-1].staged_fit(rows, labels):
+            self.classes_ = self.pipeline_[-1].classes_
             yield self
 
-    @available_if(lambda self: hasattr(self.pipeline[-1], "_left_out") and len(self.pipeline) == 2)
+    @available_if(lambda self: hasattr(self.pipeline[-1], "_left_out") and self._is_blind())
     def _left_out(self, X: ArrayLike, y: ArrayLike, groups: np.ndarray) -> np.ndarray:
-        rows, family = self._prepared(X, y)
-        return family._left_out(rows, y, groups)
+        rows, labels = fit_up_to_model(self._renewed(), X, y)
+        return self.pipeline_[-1]._left_out(rows, labels, groups)
 
-    def _prepared(self, X: ArrayLike, y: ArrayLike) -> tuple[np.ndarray, Any]:
+    def _is_blind(self) -> bool:
+        """Whether no step before the family learns from the labels."""
+        return "smote" not in self.pipeline.named_steps and not self._selects()
+
+    def _selects(self) -> bool:
+        return bool(getattr(self.pipeline.named_steps.get("weigh"), "select", None))
+
+    def _picks_columns(self) -> bool:
+        return self._selects() or gains_of(self.pipeline_[-1]) is not None
+
+    def _renewed(self) -> Pipeline:
         seeded = [key for key in self.pipeline.get_params() if key.endswith("__random_state")]
         pipeline = clone(self.pipeline).set_params(**dict.fromkeys(seeded, self.random_state))
-        pipeline[0].input_gains = self.input_gains
+        first, weigh = pipeline[0], pipeline.named_steps.get("weigh")
+        if weigh is None:
+            first.input_gains = self.input_gains
+        elif self.input_gains is not None:
+            given = self.input_gains if first.columns is None else self.input_gains[first.columns]
+            weigh.weights = given * weigh.weights if len(weigh.weights) else given
         self.pipeline_ = pipeline
-        return pipeline[:-1].fit_transform(X, y), pipeline[-1]
+        return pipeline
+
+    def _gains(self) -> Gains | None:
+        """Those of its sets and its family, less any that it was handed."""
+        found = gains_of_steps(self.pipeline_.steps)
+        if found is None or self.input_gains is None:
+            return found
+        handed = self.input_gains[found.columns]
+        return Gains(found.columns, found.factors / np.where(handed > 0, handed, 1))
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
         return self.pipeline_.predict_proba(X)
@@ -151,14 +174,28 @@ def build(
     settings = families[family] | _settings_of(family, variables)
     select = settings.pop("select", None)
     model = get_model(family)
+    estimator = model.build(**settings)
     steps: list[tuple[str, Any]]
     if 1 in model.dimensions:
         given = {name: variables[key] for key, name in weights.items() if key in variables}
-        steps = [("sets", WeightedSets(sets, given))]
-        steps += [] if select is None else [("select", BestColumns(k=select))]
+        gains = _set_gains(sets, given)
+        # A model that names columns by their places must find them there, whichever sets are off.
+        kept = None if not sets or hasattr(estimator, "input_gains") else np.flatnonzero(gains)
+        standardise = model.standardise or ignores_weights(estimator)
+        weigh = FeatureWeights(gains if kept is None else gains[kept], scale=None, select=select)
+        steps = [("sets", _ColumnsOfSets(kept, standardise=standardise)), ("weigh", weigh)]
     else:
         steps = [("sets", FramesOfSet(sets, variables.get("frames", "".join(_names(sets, 2)[:1]))))]
-    return ChosenFamily(Pipeline([*steps, ("family", model.build(**settings))]), random_state)
+    return ChosenFamily(Pipeline([*steps, ("family", estimator)]), random_state)
+
+
+def _estimators_of(part: Mapping[str, Any]) -> list[Any]:
+    """Each classifier that a model may turn out to be: itself, or one for each of its families."""
+    settings = {key: value for key, value in part.items() if key != "name"}
+    model = get_model(part["name"])
+    if MODELS.get(part["name"]) is not MODEL or "family" in settings:
+        return [model.build(**settings)]
+    return [model.build(**settings, family=each) for each in _by_name(part.get("of", _FAMILIES))]
 
 
 def _space(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.pipeline import Pipeline
 
-from optiresp.models.margins import MarginClassifier
+from optiresp.models._gains import Gains
 
 # A column that separates the classes perfectly has an infinite F.
 _LARGEST_F = 1e6
@@ -36,7 +36,8 @@ class FeatureWeights(TransformerMixin, BaseEstimator):
 
     Args:
         weights: one for each column or band; 0 switches it off. If all are 0, the column of
-            largest F stays on.
+            largest F stays on. Without any, each is 1.
+        scale: None leaves the gains at the size that they have.
         select: of the columns that are on, keep only this many, by their F.
 
     Examples:
@@ -47,10 +48,10 @@ class FeatureWeights(TransformerMixin, BaseEstimator):
 
     def __init__(
         self,
-        weights: Sequence[float] = (),
+        weights: Sequence[float] | np.ndarray = (),
         *,
         power: float = 0.0,
-        scale: float = 1.0,
+        scale: float | None = 1.0,
         select: int | None = None,
     ) -> None:
         self.weights = weights
@@ -59,7 +60,7 @@ class FeatureWeights(TransformerMixin, BaseEstimator):
         self.select = select
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        gains = np.array(self.weights, dtype=float)
+        gains = np.array(self.weights, float) if len(self.weights) else np.ones(np.shape(X)[-1])
         if self.power or self.select or not gains.any():
             relevance = _anova_f(np.asarray(X), y)
             ranked = np.argsort(relevance, kind="stable")
@@ -68,15 +69,19 @@ class FeatureWeights(TransformerMixin, BaseEstimator):
             if self.select:
                 gains[ranked[gains[ranked] > 0][: -self.select]] = 0
             gains *= (1 + relevance) ** self.power
-        self.gains_ = gains * self.scale / np.sqrt(np.mean(gains[gains > 0] ** 2))
+        if self.scale is not None:
+            gains = gains * self.scale / np.sqrt(np.mean(gains[gains > 0] ** 2))
+        self.gains_ = gains
         # Frames and images keep their shape, and a band that is off is blank.
         self.kept_ = np.flatnonzero(gains) if np.ndim(X) == 2 else np.arange(len(gains))
         self.applied_ = self.gains_[self.kept_]
         return self
 
     def transform(self, X: ArrayLike) -> np.ndarray:
-        values = np.asarray(X).take(self.kept_, axis=-1)
-        return values * self.applied_.astype(np.result_type(values.dtype, np.float32))
+        return Gains(self.kept_, self.applied_).apply(X)
+
+    def _gains(self) -> Gains:
+        return Gains(self.kept_, self.gains_[self.kept_])
 
     def hand_over(self, model: Any) -> None:
         """Let a model that standardises its inputs apply the gains afterwards, or it undoes them.
@@ -85,11 +90,11 @@ class FeatureWeights(TransformerMixin, BaseEstimator):
         """
         model = _unwrapped(model)
         if hasattr(model, "input_gains"):
-            model.input_gains = self.gains_
-            self.kept_ = np.arange(len(self.gains_))
+            # Its settings may name columns by their places, so it gets those that are off too.
+            self.kept_ = np.sort(np.argsort(self.gains_ == 0, kind="stable")[: self.select])
+            model.input_gains = self.gains_[self.kept_]
         elif place := _scaling_steps(model):
-            scale = float(np.sqrt(np.mean(self.applied_**2)))
-            step = FeatureWeights(self.applied_.tolist(), scale=scale)
+            step = FeatureWeights(self.applied_.tolist(), scale=None)
             steps = [entry for entry in model.steps if entry[0] != _INSERTED]
             model.steps = [*steps[:place], (_INSERTED, step), *steps[place:]]
         else:
@@ -99,7 +104,7 @@ class FeatureWeights(TransformerMixin, BaseEstimator):
 
 def ignores_weights(model: Any) -> bool:
     """Whether the model is known to predict the same however its columns are scaled."""
-    model = _unwrapped(model)
+    model = _unwrapped(model.pipeline[-1] if _is_one_of(model, {"ChosenFamily"}) else model)
     return _same_at_any_scale(model[_scaling_steps(model) :] if _scaling_steps(model) else model)
 
 
@@ -122,7 +127,8 @@ def _scaling_steps(model: Any) -> int:
 
 
 def _unwrapped(model: Any) -> Any:
-    return model.estimator if isinstance(model, MarginClassifier) else model
+    wraps = _is_one_of(model, {"MarginClassifier", "ClassesSwapped"})
+    return _unwrapped(model.estimator) if wraps else model
 
 
 def _is_one_of(model: Any, names: set[str]) -> bool:

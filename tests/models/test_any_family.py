@@ -22,8 +22,18 @@ def test_kernel_ridge_is_scikit_learns_regression_on_centred_labels():
     np.testing.assert_allclose(found, expected, atol=1e-5)
 
 
+def given_to_the_family(**weights):
+    model = get_model("any").build(of=["ridge"], sets=SETS, **weights).fit(ROWS, LABELS)
+    return model.pipeline_[:-1].transform(ROWS)
+
+
+def test_the_released_step_gives_the_same_values():
+    found = WeightedSets(SETS, {"wide": 0.25}).fit_transform(ROWS)
+    np.testing.assert_array_equal(found, given_to_the_family(weight_wide=0.25))
+
+
 def test_a_sets_share_is_its_weight_times_the_root_of_its_width():
-    squares = WeightedSets(SETS, {"wide": 0.25, "narrow": 1}).fit_transform(ROWS).var(axis=0)
+    squares = given_to_the_family(weight_wide=0.25).var(axis=0)
     assert len(squares) == 20
     assert squares.mean() == pytest.approx(1, rel=1e-5)
     assert squares[:16].sum() / squares[16:].sum() == pytest.approx(0.25 * 4 / 2, rel=1e-5)
@@ -31,7 +41,7 @@ def test_a_sets_share_is_its_weight_times_the_root_of_its_width():
 
 @pytest.mark.parametrize(("narrow", "columns"), [(1, 4), (0, 20)])
 def test_a_weight_of_zero_drops_a_set_unless_all_are_zero(narrow, columns):
-    found = WeightedSets(SETS, {"wide": 0, "narrow": narrow}).fit_transform(ROWS)
+    found = given_to_the_family(weight_wide=0, weight_narrow=narrow)
     assert found.shape == (60, columns)
 
 

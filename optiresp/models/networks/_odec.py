@@ -8,6 +8,7 @@ from sklearn.utils.validation import check_is_fitted
 
 from optiresp._support.seeds import derive_seed
 from optiresp.errors import InputError, suggest
+from optiresp.models._gains import Gains
 from optiresp.models.base import Model, SpaceSpec
 from optiresp.models.networks.dnn import DNNClassifier
 from optiresp.models.networks.estimator import (
@@ -148,7 +149,10 @@ class ODECClassifier(EnsembleClassifier):
     def column_weights(self) -> dict[int, float]:
         """The weight of each selected column, by its index."""
         check_is_fitted(self)
-        return dict(zip(self.columns_.tolist(), self.weights_.tolist(), strict=True))
+        return self._gains().by_column()
+
+    def _gains(self) -> Gains:
+        return Gains(self.columns_, self.weights_)
 
     def check_settings(self) -> None:
         super().check_settings()
@@ -186,8 +190,10 @@ class ODECClassifier(EnsembleClassifier):
 
     def _weighted(self, inputs: np.ndarray) -> np.ndarray:
         # In this order: standardising afterwards would undo the weights.
-        weighted = (inputs[:, self.columns_] - self.mean_) / self.scale_ * self.weights_
-        return weighted if self.input_gains is None else weighted * self.input_gains[self.columns_]
+        gains = self._gains()
+        if self.input_gains is not None:
+            gains = Gains(np.arange(len(self.input_gains)), self.input_gains).then(gains)
+        return (inputs[:, gains.columns] - self.mean_) / self.scale_ * gains.factors
 
     def _weight_of_each(self, count: int) -> np.ndarray:
         if self.weights is None:

@@ -11,9 +11,7 @@ from optiresp.evaluation.metrics import score_one
 from optiresp.study.fitting import predictor as post
 from optiresp.study.fitting._covariates import fit_joined
 from optiresp.study.fitting._training import Params, Training, collecting_notices, setting
-from optiresp.study.fitting.pipeline import (
-    mean_weights,
-)
+from optiresp.study.fitting.pipeline import mean_weights
 
 
 def fit_winner(

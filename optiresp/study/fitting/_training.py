@@ -14,16 +14,13 @@ from sklearn.dummy import DummyClassifier
 from optiresp.data.items import Span
 from optiresp.errors import OptirespWarning
 from optiresp.evaluation._pooling import Cases
+from optiresp.models._chain import fit_pipeline, fit_up_to_model
 from optiresp.models._steps import OwnInputs
 from optiresp.study._method_parts import POOLS
 from optiresp.study.fitting import predictor as post
 from optiresp.study.fitting._candidate import Candidate
 from optiresp.study.fitting.class_weights import _for_classes
-from optiresp.study.fitting.pipeline import (
-    _fit_up_to_model,
-    _pipeline_of,
-    fit_pipeline,
-)
+from optiresp.study.fitting.pipeline import _pipeline_of
 from optiresp.study.method import Method
 
 Params = dict[str, Any]
@@ -117,7 +114,7 @@ class Training:
         blind = pipeline.named_steps.keys() <= {"inputs", "scale", "model"}
         if not (blind and hasattr(pipeline[-1], "_left_out")):
             return None
-        values, labels = _fit_up_to_model(pipeline, self.values(table, rows), self.labels[rows])
+        values, labels = fit_up_to_model(pipeline, self.values(table, rows), self.labels[rows])
         probabilities = np.zeros((len(self.labels), len(self.classes)))
         found = pipeline[-1]._left_out(values, labels, self.groups[rows])
         probabilities[np.ix_(rows, np.unique(labels))] = found

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from imblearn.pipeline import Pipeline
 from sklearn.preprocessing import StandardScaler
-from sklearn.utils.validation import has_fit_parameter
 
 from optiresp.evaluation.oversampling import make_smote
 from optiresp.models import get_model
+from optiresp.models._chain import fit_up_to_model
+from optiresp.models._gains import gains_of, gains_of_steps
 from optiresp.models._steps import BestColumns
+from optiresp.models.any_family import ChosenFamily
 from optiresp.models.weighting import FeatureWeights
 from optiresp.study._method_parts import PipelinePart
 from optiresp.study.fitting._candidate import Candidate
@@ -38,63 +40,31 @@ def _pipeline_of(candidate: Candidate, *, rank: int, seed: int, smote: bool) -> 
         steps.append(("weigh", FeatureWeights(weights.columns, select=select, **how)))
     elif select is not None:
         steps.append(("select", BestColumns(k=select)))
-    if smote:
+    if smote and isinstance(estimator, ChosenFamily):
+        # Neighbours must be found among the values that the family gets.
+        *before, family = estimator.pipeline.steps
+        estimator.pipeline = Pipeline([*before, ("smote", make_smote(seed)), family])
+    elif smote:
         steps.append(("smote", make_smote(seed)))
     return Pipeline([*steps, ("model", estimator)])
 
 
-def fit_pipeline(
-    pipeline: Pipeline,
-    values: np.ndarray,
-    labels: np.ndarray,
-    groups: np.ndarray,
-    events: Sequence[Any] | None = None,
-) -> Pipeline:
-    values, labels = _fit_up_to_model(pipeline, values, labels)
-    # Oversampled rows belong to no subject, so groups would no longer line up with them.
-    known = {} if "smote" in pipeline.named_steps else {"groups": groups, "events": events}
-    wanted = {key: value for key, value in known.items() if has_fit_parameter(pipeline[-1], key)}
-    pipeline[-1].fit(values, labels, **wanted)
-    return pipeline
-
-
 def fit_in_stages(pipeline: Pipeline, values: np.ndarray, labels: np.ndarray) -> Iterator[Pipeline]:
     """Yield the pipeline, ready to predict, after each share of its network's epochs."""
-    for _ in pipeline[-1].staged_fit(*_fit_up_to_model(pipeline, values, labels)):
+    for _ in pipeline[-1].staged_fit(*fit_up_to_model(pipeline, values, labels)):
         yield pipeline
-
-
-def _fit_up_to_model(
-    pipeline: Pipeline, values: np.ndarray, labels: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    for _, step in pipeline.steps[:-1]:
-        if hasattr(step, "fit_resample"):
-            values, labels = step.fit_resample(values, labels)
-            continue
-        step.fit(values, labels)
-        if isinstance(step, FeatureWeights):
-            step.hand_over(pipeline[-1])
-        values = step.transform(values)
-    return values, labels
 
 
 def column_weights(pipeline: Pipeline, width: int) -> dict[int, float] | None:
     """The columns or bands that a fitted pipeline uses, with their weights; None for all, as is."""
     if "inputs" in pipeline.named_steps:
         width = pipeline["inputs"].index.shape[-1]
-    positions, gains = np.arange(width), np.ones(width)
-    if weighed := "weigh" in pipeline.named_steps:
-        positions, gains = pipeline["weigh"].kept_, pipeline["weigh"].gains_
-    elif "select" in pipeline.named_steps:
-        positions = pipeline["select"].get_support(indices=True)
-    if hasattr(pipeline[-1], "column_weights"):
-        own = pipeline[-1].column_weights()
-    elif weighed or len(positions) < width:
-        own = dict.fromkeys(range(len(positions)), 1.0)
-    else:
+    gains = gains_of_steps(pipeline.steps)
+    if gains is None:
         return None
-    weights = {int(positions[at]): float(gains[positions[at]] * own[at]) for at in own}
-    return {column: weight for column, weight in weights.items() if gains[column]}
+    weighs = "weigh" in pipeline.named_steps or gains_of(pipeline[-1]) is not None
+    used = {column: weight for column, weight in gains.by_column().items() if weight}
+    return used if weighs or len(used) < width else None
 
 
 def mean_weights(
@@ -105,7 +75,10 @@ def mean_weights(
     A model that picks its own columns is described by the first and best member alone.
     """
     if "weigh" not in pipelines[0].named_steps:
-        return column_weights(pipelines[0], width)
+        # The weights of whole sets are among the trial's variables already.
+        model = pipelines[0][-1]
+        plain = isinstance(model, ChosenFamily) and not model._picks_columns()
+        return None if plain else column_weights(pipelines[0], width)
     members = [column_weights(pipeline, width) or {} for pipeline in pipelines]
     used = sorted(set().union(*members))
     gains = [[member.get(at, 0.0) for at in used] for member in members]

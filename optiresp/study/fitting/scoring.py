@@ -13,11 +13,7 @@ from optiresp.study.executors import restart_clock
 from optiresp.study.fitting import predictor as post
 from optiresp.study.fitting._refitting import Tested, deciding, fit_winner, refit_and_test  # noqa: F401
 from optiresp.study.fitting._training import Params, Training, _Place, collecting_notices, setting
-from optiresp.study.fitting.pipeline import (
-    column_weights,
-    fit_in_stages,
-    traded,
-)
+from optiresp.study.fitting.pipeline import column_weights, fit_in_stages, traded
 
 
 def score_candidate(

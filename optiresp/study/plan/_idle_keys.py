@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
-from optiresp.models import get_model
+from optiresp.models.any_family import _estimators_of
 from optiresp.models.revised_spaces import revised_space
 from optiresp.study.file._values import as_list
 from optiresp.study.file.schema import MethodSettings
@@ -39,7 +39,7 @@ def _idle(planner: Planning, draft: Draft, method: Method) -> Iterator[tuple[str
     """Each key that does nothing in this method, with the reason. The last reason counts."""
     entry = draft.entry
     parts = list(method.choices.get("model", {"": method.model}).values())
-    models = [get_model(part["name"]).build(**settings_of(part)) for part in parts if part]
+    models = [model for part in parts if part for model in _estimators_of(part)]
     one_split = method.validation < 1 or "select-on-test" in method.shortcuts
     if entry.split != "folds":
         for key in ("folds", "train_share"):

@@ -88,6 +88,7 @@ def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
 def with_parts(planner: Planning, draft: Draft, method: Method) -> tuple[Method, dict[str, Any]]:
     """The method with its features and sounds, and its model's default space."""
     from optiresp.models import get_model
+    from optiresp.models.any_family import _estimators_of
     from optiresp.study.fitting.class_weights import key_weights_by_position
 
     file, entry, dataset = planner.file, draft.entry, planner.dataset
@@ -105,9 +106,9 @@ def with_parts(planner: Planning, draft: Draft, method: Method) -> tuple[Method,
                 cause = f"the model '{part['name']}' picks its own columns. Remove this key."
                 raise file.document.error(draft.origin(key), cause)
     with file.blaming(*draft.origin("model")):
-        estimator = model.build(**settings_of(part))
-        if dataset is not None:
-            key_weights_by_position(estimator, dataset.classes)
+        for estimator in _estimators_of(part):
+            if dataset is not None:
+                key_weights_by_position(estimator, dataset.classes)
         if inputs.rank not in model.dimensions and (dataset or inputs.parts):
             words = {1: "a vector of columns", 2: "frames or an image"}
             raise InputError(

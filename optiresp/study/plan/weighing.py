@@ -5,7 +5,7 @@ from typing import Any
 
 from optiresp.search._spaces.variables import MOST_VARIABLES
 from optiresp.search.optimisers import get_optimiser
-from optiresp.study.method import Method, settings_of
+from optiresp.study.method import Method
 from optiresp.study.plan._planning import Planning
 from optiresp.study.plan.expansion import Draft
 from optiresp.study.plan.families import band_families, column_families
@@ -69,14 +69,15 @@ def _groups(planner: Planning, draft: Draft, method: Method) -> list[str]:
 def _variables(
     planner: Planning, draft: Draft, method: Method, default: dict[str, Any]
 ) -> dict[str, Any]:
-    from optiresp.models import get_model
+    from optiresp.models.any_family import _estimators_of
     from optiresp.models.weighting import ignores_weights
 
     assert method.model is not None
     name, groups = method.model["name"], dict.fromkeys(method.weighing["groups"])
     variables: dict[str, Any] = {}
     if method.weigh != "none":
-        if not ignores_weights(get_model(name).build(**settings_of(method.model))):
+        parts = method.choices.get("model", {name: method.model}).values()
+        if not all(ignores_weights(model) for part in parts for model in _estimators_of(part)):
             variables = {f"weight_of_{group}": _WEIGHT for group in groups} | _OF_ALL
         else:
             cause = (

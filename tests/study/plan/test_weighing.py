@@ -8,12 +8,12 @@ from sklearn.metrics import roc_auc_score
 
 from optiresp import run_study
 from optiresp.errors import InputError
+from optiresp.models._chain import fit_pipeline
 from optiresp.study.exported import ExportedModel
 from optiresp.study.file.loading import load_study
 from optiresp.study.fitting.pipeline import (
     build_pipeline,
     column_weights,
-    fit_pipeline,
     mean_weights,
 )
 from optiresp.study.method import Method
