@@ -66,7 +66,8 @@ def optimise(
             True (or at most 0) where they hold. A trial that breaks one is not evaluated.
         patience: stop at the end of a batch, once this many trials have brought no improvement.
         pruner: an Optuna pruner or its name, to cut short the poor trials of a generator.
-        time_limit: seconds, after which no further trial begins.
+        time_limit: seconds, after which no further trial begins. With `out`, an interrupted call
+            goes on with the time that it had left; once one has returned, the next has it all.
         workers: how many processes evaluate a batch's trials side by side; None for one a core.
             Each has its own copy of the objective. With 1, it is called in this process.
         out: a folder that keeps each trial as it ends. The same call then goes on from there,
@@ -106,12 +107,18 @@ def optimise(
         search = stack.enter_context(closing(folder.search if folder else Search(**arguments)))
         evaluator: Evaluator = partial(_in_turn, objective, search)
         if workers != 1:
-            from optiresp.study.executors import open_workers
+            from optiresp.study.executors import open_workers, usable_cores
             from optiresp.study.run.side_by_side import SideBySide
 
+            workers = workers or usable_cores()
             pool = stack.enter_context(open_workers(workers=workers))
             evaluator = SideBySide(objective, search, pool, shown.say)
-        return _run(search, evaluator, folder, shown, time_limit or math.inf)
+        if folder is None:
+            return _run(search, evaluator, None, shown, time_limit or math.inf)
+        seconds = folder.seconds_left(time_limit, workers)
+        result = _run(search, evaluator, folder, shown, seconds)
+        folder.call_has_returned()
+        return result
 
 
 def _run(

@@ -20,6 +20,17 @@ TESTED = {
     "scipy": ("1.17",),
     "tensorflow": ("2.22",),
 }
+_process_is_ours = False
+
+
+def claim_process() -> None:
+    """A worker says this. A short cut that cannot be undone is taken only in such a process."""
+    global _process_is_ours
+    _process_is_ours = True
+
+
+def process_is_ours() -> bool:
+    return _process_is_ours
 
 
 def why_plain(*libraries: str) -> str:

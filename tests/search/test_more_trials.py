@@ -119,3 +119,31 @@ def test_a_search_goes_on_with_the_revision_that_it_began_with(tmp_path, monkeyp
     monkeypatch.delitem(revisions.EARLIER, "de")
     with pytest.raises(InputError, match=r"revision 2 of 'de'.*Upgrade"):
         optimise(loss, SPACE, "de", evaluations=5, out=tmp_path / "new")
+
+
+def test_an_interrupted_call_keeps_the_time_that_it_had_left(tmp_path, monkeypatch):
+    clock = _Clock()
+    monkeypatch.setattr("optiresp.optimising.monotonic", clock.read)
+    monkeypatch.setattr("optiresp.search.outcome.perf_counter", clock.read)
+    monkeypatch.setattr("optiresp.study.record.search_folder.fingerprint", lambda _: ("", {}))
+
+    def trials_after_a_call():
+        how = {"evaluations": 99, "time_limit": 9.5, "out": tmp_path, "quiet": True}
+        return len(optimise(clock.take_a_second, SPACE, "random", **how).trials)
+
+    with pytest.raises(KeyboardInterrupt):
+        trials_after_a_call()
+    assert [trials_after_a_call(), trials_after_a_call()] == [10, 20]
+
+
+class _Clock:
+    seconds = 0
+
+    def read(self):
+        return self.seconds
+
+    def take_a_second(self, params):
+        self.seconds += 1
+        if self.seconds == 5:
+            raise KeyboardInterrupt
+        return 1.0

@@ -3,8 +3,9 @@
 import json
 import warnings
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict, dataclass, field, replace
+from math import inf
 from pathlib import Path
 from typing import Any
 
@@ -34,6 +35,7 @@ from optiresp.study.record.replay import StoredSearch, cannot_lower, stages_afte
 
 FORMAT_VERSION = 1
 _KEY = RunKey("search", 0, 0)
+_TIMED_CALL = "timed-call.json"  # there only until a call with a time limit has returned
 _WAYS_OUT = "give another folder as `out`, or pass fresh=True to move it aside and start again."
 
 
@@ -91,6 +93,26 @@ class SearchFolder:
             if outcome := self._ledger.recall(trial):
                 self.search.tell(trial, outcome)
         return [trial for trial in batch if trial.number not in self.trials]
+
+    def seconds_left(self, limit: float | None, workers: int) -> float:
+        """A call that was interrupted goes on with the time that it had left, as a study does."""
+        path, first = self._folder / _TIMED_CALL, len(self.trials)
+        if limit is None:
+            return inf
+        with suppress(OSError, ValueError, LookupError, TypeError):
+            if first and (call := json.loads(path.read_bytes()))["time_limit"] == limit:
+                first, workers = int(call["first_trial"]), call["workers"]
+        call = {"time_limit": float(limit), "first_trial": first, "workers": workers}
+        path.write_text(json.dumps(call), encoding="utf-8")
+        used = sum(each.outcome.seconds for each in [*self.trials.values()][first:]) / workers
+        if used:
+            self._say(f"The interrupted call had used {used:.3g} s of its {limit:g} s.")
+        elif self.trials and len(self.trials) < self.search.evaluations:
+            self._say(f"This call may take {limit:g} s, besides the time of those trials.")
+        return limit - used
+
+    def call_has_returned(self) -> None:
+        (self._folder / _TIMED_CALL).unlink(missing_ok=True)
 
     def write_trials(self) -> None:
         """Only a view of the journal, so a file that Excel holds must not cost the result."""
