@@ -47,6 +47,18 @@ def test_a_setting_without_effect_draws_a_notice(optimiser, setting):
         Search(CUBE, optimiser, evaluations=40)
 
 
+@pytest.mark.filterwarnings("error::optiresp.OptirespWarning")
+@pytest.mark.parametrize(
+    "optimiser",
+    [
+        {"name": "niapy.algorithms.other:NelderMeadMethod", "sigma": 0.4},  # when it shrinks
+        {"name": "niapy.algorithms.basic:BacterialForagingOptimization", "prob_elimination": 0.1},
+    ],
+)
+def test_a_setting_that_is_seldom_used_draws_no_notice(optimiser):
+    Search(CUBE, optimiser, evaluations=40)
+
+
 def test_a_setting_that_the_class_overwrites_draws_a_notice():
     from niapy.algorithms.basic import BatAlgorithm
 

@@ -1,9 +1,12 @@
 """Which settings a library's class takes, and whether it then uses them."""
 
+import ast
 import inspect
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import wraps
+from textwrap import dedent
 from typing import Any
 
 from optiresp.search.checks import parameters_of
@@ -41,3 +44,32 @@ def noting_reads(kind: type, read: set[str]) -> type:
 
     members = {"__init__": wraps(kind.__init__)(build), "__getattribute__": look_up}  # type: ignore[misc]
     return type(kind.__name__, (kind,), members)
+
+
+def within_reach(kind: type, read: set[str]) -> set[str]:
+    """`read`, and the attributes that its methods would look up if the search went otherwise.
+
+    A branch that a setting switches is left out, since a rehearsal takes it or no search does.
+    """
+    settings, found, waiting = settings_of_class(kind), set(read), list(read)
+    while waiting:
+        if inspect.isfunction(method := getattr(kind, waiting.pop(), None)):
+            new = set(_looked_up(ast.parse(dedent(inspect.getsource(method))), settings)) - found
+            found |= new
+            waiting += new
+    return found
+
+
+def _looked_up(node: ast.AST, settings: set[str]) -> Iterator[str]:
+    if isinstance(node, ast.If | ast.IfExp):
+        parts = list(ast.walk(node.test))
+        names = {x.id for x in parts if isinstance(x, ast.Name)}
+        if (
+            names == {"self"}
+            and {x.attr for x in parts if isinstance(x, ast.Attribute)} <= settings
+        ):
+            return
+    if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Load):
+        yield node.attr
+    for child in ast.iter_child_nodes(node):
+        yield from _looked_up(child, settings)

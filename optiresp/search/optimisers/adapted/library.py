@@ -18,6 +18,7 @@ from optiresp.search.optimisers.adapted._settings import (
     changed_attributes,
     noting_reads,
     settings_of_class,
+    within_reach,
 )
 from optiresp.search.optimisers.adapted.adapter import Adapted, describe, draw_seed, stand_in
 from optiresp.search.optimisers.adapted.draws import WatchedGenerator
@@ -25,7 +26,7 @@ from optiresp.search.optimisers.adapted.objective import LostError, Objective
 from optiresp.search.optimisers.adapted.relay import OwnRandomness, Stop
 from optiresp.search.optimisers.base import Box, Task
 
-_REHEARSED_ITERATIONS, _LONG_REHEARSAL = 10, 200
+_REHEARSED_ITERATIONS = 10
 _MOST_REHEARSED_CALLS = 1000
 _REHEARSALS = 3
 _MOST_IDLE_ITERATIONS = 100
@@ -123,12 +124,12 @@ class LibraryAlgorithm(Adapted):
         super().check(task)
         for key in [key for key in self.settings if key not in self.extra_settings]:
             ignored = False
-            with suppress(Exception):  # It does not run without that setting.
+            with suppress(Exception):  # It does not run without it, or its source is not known.
                 ignored = self._ignores(key, _stand_in_box(task.box))
             if ignored:
                 notice = (
-                    f"{self.label} made no use of its setting '{key}' in a rehearsal. The library "
-                    "overwrites it, or uses it only with other settings or in rare cases."
+                    f"{self.label} makes no use of its setting '{key}'. The library overwrites it "
+                    "or never reads it, or uses it only with other settings."
                 )
                 warnings.warn(notice, OptirespWarning, stacklevel=1)
         # mealpy's instances have 100 agents unless told, which is `optimise`'s whole budget.
@@ -158,11 +159,10 @@ class LibraryAlgorithm(Adapted):
             return False
         changed = changed_attributes(self._built(), plain, without._built())
         noting = replace(self, source=noting_reads(self.source, read))
-        for iterations in (_REHEARSED_ITERATIONS, _LONG_REHEARSAL):  # Some are used seldom.
-            points, _ = noting._rehearse(box, 0, iterations)
-            if read & changed:
-                return False
-        return np.array_equal(points, without._rehearse(box, 0, iterations)[0])
+        points, _ = noting._rehearse(box, 0)
+        if changed and changed & within_reach(self.source, read):
+            return False
+        return np.array_equal(points, without._rehearse(box, 0)[0])
 
     def _built(self) -> Any:
         """The library's own object."""
@@ -222,9 +222,7 @@ class LibraryAlgorithm(Adapted):
             "neither repeated nor resumed. Choose another optimiser."
         )
 
-    def _rehearse(
-        self, box: Box, seed: int, iterations: int = _REHEARSED_ITERATIONS
-    ) -> tuple[np.ndarray, Pace]:
+    def _rehearse(self, box: Box, seed: int) -> tuple[np.ndarray, Pace]:
         asked: list[np.ndarray] = []
         most = max(_MOST_REHEARSED_CALLS, 4 * self.population)
 
@@ -235,7 +233,7 @@ class LibraryAlgorithm(Adapted):
             return stand_in(box, points)
 
         objective = Objective(ask, box)
-        schedule = _Counted(objective, most, self.allowed_iterations(iterations))
+        schedule = _Counted(objective, most, self.allowed_iterations(_REHEARSED_ITERATIONS))
         own = replace(box, low=box.low.copy(), high=box.high.copy(), start=box.start[:0])
         with OwnRandomness(seed).in_place(), np.errstate(all="ignore"), suppress(Finished, Stop):
             self.solve(objective, replace(own, evaluations=most), seed, schedule)
