@@ -25,9 +25,6 @@ _ADDRESS_COLUMNS = (
 
 def relocate(database: sqlite3.Connection, path: Path) -> None:
     """`database` is open on `path`. The former folder is at most read."""
-    from mlflow.utils.file_utils import local_file_uri_to_path
-    from mlflow.utils.uri import resolve_uri_if_local
-
     query = (  # An experiment in which only the user has runs is the user's affair.
         "SELECT experiment_id, artifact_location FROM experiments "
         "WHERE experiment_id NOT IN (SELECT experiment_id FROM runs) "
@@ -37,7 +34,7 @@ def relocate(database: sqlite3.Connection, path: Path) -> None:
     for experiment, address in database.execute(query, (STUDY_TAG,)).fetchall():
         if not re.fullmatch(rf"(file:|/).*/mlruns/{experiment}", address or ""):
             continue
-        old = Path(local_file_uri_to_path(address))
+        old = _folder_at(address)
         if (new := _present_folder(database, path, experiment, old)) is None:
             continue
         if cause := why_plain("mlflow"):
@@ -47,6 +44,8 @@ def relocate(database: sqlite3.Connection, path: Path) -> None:
             )
             warnings.warn(notice, OptirespWarning, stacklevel=2)
             continue
+        from mlflow.utils.uri import resolve_uri_if_local
+
         for part in _parts(database, experiment):
             if _is_folder(old / part) and not (new / part).exists():
                 shutil.copytree(old / part, new / part)
@@ -57,6 +56,14 @@ def relocate(database: sqlite3.Connection, path: Path) -> None:
                     f"WHERE instr({column} || '/', :old || '/') = 1",
                     {"old": address, "new": resolve_uri_if_local(str(new))},
                 )
+
+
+def _folder_at(address: str) -> Path:
+    if address.startswith("/") and "%" not in address:
+        return Path(address)  # MLflow takes seconds to import.
+    from mlflow.utils.file_utils import local_file_uri_to_path
+
+    return Path(local_file_uri_to_path(address))
 
 
 def _present_folder(

@@ -6,7 +6,8 @@ import shutil
 import sqlite3
 import sys
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import AbstractContextManager, closing, contextmanager, suppress
+from importlib import metadata
 from pathlib import Path
 from traceback import walk_tb
 from typing import Any
@@ -16,6 +17,7 @@ from optiresp._support.locks import in_turn
 from optiresp._support.patching import environment_defaults, may_patch
 from optiresp._support.storage import cache_folder, replacing
 from optiresp.errors import InputError
+from optiresp.study.tracking import _sqlite
 from optiresp.study.tracking.relocation import relocate
 
 DEFAULT_URI = "sqlite:///mlflow.db"
@@ -141,6 +143,22 @@ def open_client(uri: str, *, busy: bool = False) -> Any:
         return client
 
 
+def _open_for_tracking(uri: str, *, busy: bool = False) -> Any:
+    """As `open_client`; or, without importing MLflow, a SQLite store to write directly."""
+    if (path := sqlite_file(uri)) and _sqlite.is_allowed():
+        # Whatever is wrong with the file, the client meets it again and can explain it.
+        with suppress(Exception), _connected(path) as database:
+            if _sqlite.is_known(database):
+                _relocate(database, path)
+                return _sqlite.SqliteStore(path)
+    return open_client(uri, busy=busy)
+
+
+def _using(client: Any, uri: str, *, busy: bool) -> AbstractContextManager[None]:
+    direct = isinstance(client, _sqlite.SqliteStore)
+    return client.connected() if direct else quietly(uri, busy=busy)
+
+
 def _refusal(uri: str, error: Exception) -> InputError:
     if _is_folder(uri):
         return InputError(
@@ -157,6 +175,21 @@ def _refusal(uri: str, error: Exception) -> InputError:
 def _open_sqlite(path: Path) -> Any:
     from mlflow import MlflowClient
 
+    with _connected(path) as database:
+        client = MlflowClient(_address(path, len(_opened[path])))
+        _relocate(database, path)
+    return client
+
+
+def _relocate(database: sqlite3.Connection, path: Path) -> None:
+    # A store that is only to be read may be read-only; a sync will say so itself.
+    with suppress(OSError, sqlite3.Error):
+        relocate(database, path)
+
+
+@contextmanager
+def _connected(path: Path) -> Iterator[sqlite3.Connection]:
+    """The file is made if there is none."""
     # Two studies may start at once, and both would add the default experiment.
     with in_turn(cache_folder("mlflow") / "lock"):
         if new := not path.exists() or not path.stat().st_size:
@@ -174,29 +207,22 @@ def _open_sqlite(path: Path) -> Any:
         # MLflow would retry a file that it cannot open, as it does a remote database.
         with closing(sqlite3.connect(path, timeout=_REQUEST_SECONDS)) as database:
             database.execute("PRAGMA schema_version")
-            client = MlflowClient(_address(path, len(files)))
-            # A store that is only to be read may be read-only; a sync will say so itself.
-            with suppress(OSError, sqlite3.Error):
-                relocate(database, path)
-        return client
+            yield database
 
 
 def _empty_database() -> Path:
-    """A cached store with no rows.
+    """A cached store with no experiment.
 
     MLflow's migrations take seconds, and if killed halfway they leave a file that it refuses.
     """
-    import mlflow
-
-    template = cache_folder("mlflow") / f"empty-{mlflow.__version__}.db"
+    template = cache_folder("mlflow") / f"empty-{metadata.version('mlflow')}.db"
     if not template.exists():
-        with replacing(template) as scratch:
-            migrated = scratch.with_suffix(".migrated")
-            mlflow.MlflowClient(_address(migrated))
-            shutil.copyfile(migrated, scratch)  # Windows cannot rename a file that is open.
-            with closing(sqlite3.connect(scratch)) as database, database:
-                # Its row holds this folder's path; MLflow adds it again wherever it is missing.
-                database.execute("DELETE FROM experiments")
-            with suppress(OSError):
-                migrated.unlink()
+        with quietly(DEFAULT_URI), replacing(template) as scratch:
+            from mlflow.store.db.utils import _initialize_tables
+            from sqlalchemy import create_engine
+
+            with closing(sqlite3.connect(":memory:")) as migrated:
+                _initialize_tables(create_engine("sqlite://", creator=lambda: migrated))
+                with closing(sqlite3.connect(scratch)) as saved:
+                    migrated.backup(saved)
     return template

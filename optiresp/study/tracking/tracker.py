@@ -10,17 +10,15 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from optiresp._support.addresses import redact
 from optiresp.errors import InputError, OptirespWarning
 from optiresp.study.record.results import Results
 from optiresp.study.tracking import labels, store
 from optiresp.study.tracking.entries import NAME_LENGTH, as_text, digest
+from optiresp.study.tracking.mirror import Mirror
 from optiresp.study.tracking.tree import wanted_runs
-
-if TYPE_CHECKING:
-    from optiresp.study.tracking.mirror import Mirror
 
 Status = Literal["running", "finished", "interrupted", "failed"]
 _STATUS = {
@@ -53,7 +51,7 @@ class Tracker:
         """Raise InputError for a store that cannot work; only warn of one that is out of reach."""
         if self._enabled:
             try:
-                self._client = store.open_client(self._uri)
+                self._client = store._open_for_tracking(self._uri)
             except InputError:
                 raise
             except Exception as error:
@@ -97,7 +95,7 @@ class Tracker:
     def log_model(self, results: Results, folder: Path) -> None:
         """Make the MLflow model in `folder` a logged model of the study's run."""
 
-        def log(mirror: "Mirror") -> None:
+        def log(mirror: Mirror) -> None:
             if mirror.status is None:
                 self._write(mirror, results)
             mirror.log_model(
@@ -115,7 +113,7 @@ class Tracker:
         if self._enabled:
             self._attempt(results, log)
 
-    def _write(self, mirror: "Mirror", results: Results) -> None:
+    def _write(self, mirror: Mirror, results: Results) -> None:
         status = _STATUS[self._status]
         if status == "RUNNING" and results.complete and mirror.status == "FINISHED":
             return  # A finished study has been launched again.
@@ -130,13 +128,13 @@ class Tracker:
         mirror.check_uploads()
 
     def _attempt(
-        self, results: Results, action: Callable[["Mirror"], None], *, busy: bool = False
+        self, results: Results, action: Callable[[Mirror], None], *, busy: bool = False
     ) -> None:
         # Taken out first, so that a mirror which was interrupted is never trusted again.
         mirror = self._mirrors.pop(results.identity, None)
         try:
-            self._client = self._client or store.open_client(self._uri, busy=busy)
-            with store.quietly(self._uri, busy=busy):
+            self._client = self._client or store._open_for_tracking(self._uri, busy=busy)
+            with store._using(self._client, self._uri, busy=busy):
                 mirror = mirror or self._open_mirror(results)
                 action(mirror)
         except Exception as error:
@@ -151,9 +149,7 @@ class Tracker:
             time.sleep(pause)
             self._attempt(results, action, busy=True)
 
-    def _open_mirror(self, results: Results) -> "Mirror":
-        from optiresp.study.tracking.mirror import Mirror
-
+    def _open_mirror(self, results: Results) -> Mirror:
         user = ""
         with suppress(KeyError, OSError):  # a container's user may have no name
             user = getpass.getuser()
@@ -167,9 +163,9 @@ class Tracker:
 
     def _experiment_name(self, results: Results) -> str:
         """`mlflow.set_experiment` leaves its choice in MLFLOW_EXPERIMENT_ID."""
-        from mlflow.exceptions import MlflowException
-
         if not self._experiment and (chosen := os.environ.get("MLFLOW_EXPERIMENT_ID")):
+            from mlflow.exceptions import MlflowException
+
             try:
                 return str(self._client.get_experiment(chosen).name)
             except MlflowException as error:
@@ -181,7 +177,7 @@ class Tracker:
         return as_text(name, NAME_LENGTH)
 
     def _note_failure(self, error: Exception) -> None:
-        self._client = None
+        self._client, self._mirrors = None, {}
         if not self._warned:
             # The main thread may be ignoring warnings just then, so it repeats the background's.
             self._warned = threading.current_thread().name != "tracking"
