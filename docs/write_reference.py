@@ -170,6 +170,8 @@ def _commands() -> list[str]:
 
 
 if __name__ == "__main__":
-    for path, text in pages().items():
+    from optiresp.cli import catalogue
+
+    for path, text in (pages() | {catalogue._INDEX: catalogue._index_text()}).items():
         path.parent.mkdir(exist_ok=True)
         path.write_text(text, encoding="utf-8")

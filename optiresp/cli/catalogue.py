@@ -1,8 +1,13 @@
 """`optiresp list`: every name that a study can use, each with a line on what it is."""
 
 import inspect
+import json
+import re
 import textwrap
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from pathlib import Path
+
+import yaml
 
 from optiresp._support.registry import Registry
 from optiresp.data import LAYOUTS, NAMED_SETS
@@ -13,13 +18,32 @@ from optiresp.models import MODELS
 from optiresp.search.optimisers import OPTIMISERS
 from optiresp.search.problems import SUITES
 from optiresp.study.file.shipped import shipped_studies
-from optiresp.study.file.yaml_file import read_document
 from optiresp.study.method import SHORTCUTS
 
+# Importing every part takes seconds, so the built-in ones' lines are kept here too.
+_INDEX = Path(__file__).with_name("summaries.json")
+_INDEXED = {"optimisers": OPTIMISERS, "features": FEATURE_SETS, "models": MODELS}
 
-def _summaries(registry: Registry) -> dict[str, str]:
+
+def _index_text() -> str:
+    """What `python -m docs.write_reference` writes to the index."""
+    index = {}
+    for kind, registry in _INDEXED.items():
+        found = _summaries(registry)
+        index[kind] = {name: found[name].partition("\n")[0] for name in registry.built_in}
+    return json.dumps(index, indent=1, ensure_ascii=False) + "\n"
+
+
+def _from_index(kind: str) -> dict[str, str]:
+    return _summaries(_INDEXED[kind], json.loads(_INDEX.read_bytes())[kind])
+
+
+def _summaries(registry: Registry, known: Mapping[str, str] | None = None) -> dict[str, str]:
     summaries = {}
     for name in registry.names():
+        if known and name in known:
+            summaries[name] = known[name]
+            continue
         try:
             part = registry.get(name)
         except InputError as error:  # one broken plug-in must not hide the rest
@@ -31,8 +55,13 @@ def _summaries(registry: Registry) -> dict[str, str]:
 
 
 def _studies() -> dict[str, str]:
-    files = sorted(shipped_studies().items())
-    return {name: read_document(path).content.get("description", "") for name, path in files}
+    return {name: _description(path) for name, path in sorted(shipped_studies().items())}
+
+
+def _description(study: Path) -> str:
+    """Only that key is parsed, since the papers' published tables take long."""
+    found = re.search(r"^description:.*(\n +.*)*", study.read_text(encoding="utf-8"), re.MULTILINE)
+    return str(yaml.safe_load(found[0])["description"]) if found else ""
 
 
 def _suites() -> dict[str, str]:
@@ -42,9 +71,9 @@ def _suites() -> dict[str, str]:
 
 _KINDS: dict[str, Callable[[], dict[str, str]]] = {
     "studies": _studies,
-    "optimisers": lambda: _summaries(OPTIMISERS),
-    "features": lambda: _summaries(FEATURE_SETS),
-    "models": lambda: _summaries(MODELS),
+    "optimisers": lambda: _from_index("optimisers"),
+    "features": lambda: _from_index("features"),
+    "models": lambda: _from_index("models"),
     "data": lambda: _summaries(NAMED_SETS),
     "layouts": lambda: _summaries(LAYOUTS),
     "metrics": lambda: {name: metric.label for name, metric in METRICS.items()},
