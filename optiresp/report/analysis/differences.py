@@ -17,6 +17,7 @@ from optiresp.report.analysis.measures import Measure
 from optiresp.study._traits import TRAITS
 from optiresp.study.method import Method
 from optiresp.study.record.results import Results
+from optiresp.study.record.scores import RUN
 
 DEFAULT_MARGIN = 0.02
 
@@ -38,7 +39,25 @@ class Basis:
         return replace(found, low=low, high=high, widest=self.widest)
 
     def among(self, names: Sequence[str]) -> Differences:
+        if hasattr(self.differences, "_of_pairs"):
+            return _Among(self, names)
         return lambda method, against: self.estimate(names[method], names[against])
+
+
+@dataclass(frozen=True)
+class _Among:
+    """Some of a basis's methods, whose pairs can be estimated all at once."""
+
+    basis: Basis
+    names: Sequence[str]
+
+    def __call__(self, method: int, against: int, /) -> Estimate:
+        return self.basis.estimate(self.names[method], self.names[against])
+
+    def _of_pairs(self, pairs: np.ndarray) -> np.ndarray:
+        places = np.array(list(map(self.basis.names.index, self.names)))
+        rows = self.basis.differences._of_pairs(places[pairs])  # type: ignore[attr-defined]
+        return np.column_stack([rows, np.full(len(rows), self.basis.widest)])
 
 
 def terms(method: Method, shown: Measure) -> tuple[object, ...]:
@@ -81,7 +100,9 @@ def basis_of(evidence: Evidence, shown: Measure, like: Method) -> Basis:
 def _basis(evidence: Evidence, shown: Measure, methods: list[Method]) -> Basis:
     names = [method.name for method in methods]
     if shown.name in METRICS:
-        each = {m.name: runs_of(evidence, evidence.predictions(m), shown) for m in methods}
+        rows = evidence.results.predictions
+        by_method = _runs_by_method(evidence, rows[rows["method"].isin(names)], shown)
+        each = {name: by_method.get(name, {}) for name in names}
         found = HeldOut(list(each.values()))
         least, most = limits(shown.name, len(evidence.results.classes))
         return Basis(names, found, len(found.keys), found.subjects, each, most - least)
@@ -121,13 +142,20 @@ def values_of(evidence: Evidence, methods: Sequence[Method], shown: Measure) -> 
 
 def runs_of(evidence: Evidence, predictions: pd.DataFrame, shown: Measure) -> dict[RunKey, Run]:
     """Of one method."""
+    return next(iter(_runs_by_method(evidence, predictions, shown).values()), {})
+
+
+def _runs_by_method(
+    evidence: Evidence, predictions: pd.DataFrame, shown: Measure
+) -> dict[str, dict[RunKey, Run]]:
     classes = evidence.results.classes
     subjects = evidence.subject_numbers.loc[predictions.index].to_numpy()
     place = partial(pd.Categorical, categories=classes)
     labels, predicted = (place(predictions[n].astype(str)).codes for n in ("label", "predicted"))
     probabilities = predictions[[f"p_{name}" for name in classes]].to_numpy(dtype=float)
-    runs = {}
-    for key, at in predictions.groupby(["repeat", "fold"], observed=True).indices.items():
+    runs: dict[str, dict[RunKey, Run]] = {}
+    for (name, *key), at in predictions.groupby(RUN, observed=True).indices.items():
         rows = subjects[at], labels[at], predicted[at], probabilities[at]
-        runs[key] = Run.of(shown.name, *rows, classes, evidence.positive)
+        run = Run.of(shown.name, *rows, classes, evidence.positive)
+        runs.setdefault(name, {})[key[0], key[1]] = run
     return runs

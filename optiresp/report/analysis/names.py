@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from optiresp.report.table import Name
 from optiresp.study.method import Method
@@ -81,6 +82,12 @@ def _own_parts(method: Method) -> dict[str, str]:
 
 
 def _replaced(text: str, pieces: dict[str, str]) -> str:
+    return _replaced_once(text, *pieces.items())
+
+
+@lru_cache(maxsize=2**14)  # Each compiles a pattern, and `re` keeps too few for a large study.
+def _replaced_once(text: str, *pairs: tuple[str, str]) -> str:
+    pieces = dict(pairs)
     longest_first = "|".join(map(re.escape, sorted(filter(None, pieces), key=len, reverse=True)))
     if not longest_first:
         return text

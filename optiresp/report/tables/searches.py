@@ -117,8 +117,8 @@ def settings_table(evidence: Evidence, methods: Sequence[Method]) -> Table | Non
 def chosen_columns(evidence: Evidence, methods: Sequence[Method]) -> pd.DataFrame:
     """A row for each column that a fitted model weighted: method, run, feature, weight."""
     rows = [
-        (label_of(method), (method.name, run), feature, float(weight))
-        for method in methods
+        (label, (method.name, run), feature, float(weight))
+        for method, label in zip(methods, map(label_of, methods), strict=True)
         for run, details in enumerate(evidence.runs(method).get("details", []))
         for feature, weight in (details or {}).get("weights", {}).items()
     ]
