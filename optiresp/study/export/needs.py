@@ -2,11 +2,12 @@
 
 import ast
 import json
+import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
-from importlib.metadata import distribution, packages_distributions
+from importlib.metadata import Distribution, distribution, distributions
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 
@@ -19,6 +20,8 @@ _FOR_RESNET = {"keras", "tensorflow"}
 _RESNET = "optiresp.models.images.resnet"
 # It imports only librosa and what librosa itself requires.
 _LOADS_LIBROSA = "optiresp.features.librosa_loading"
+_CALLS_TO_IMPORT = re.compile(rb"\b(import_module|load|library)\s*\(")
+_BLOCKS = ("body", "orelse", "finalbody", "handlers", "cases")
 
 
 class Needs:
@@ -29,6 +32,7 @@ class Needs:
         self._seen: set[str] = set()
         self._ours: set[str] = set()  # the libraries that optiresp's modules import
         self._theirs: set[str] = set()
+        self._followed: set[tuple[str, bool]] = set()
         for name in [*modules, *(name for source in sources for name in _imports(source, ""))]:
             self._follow(name, self._theirs)
         self._ours -= _FOR_STUDIES | _FOR_AUDIO | _FOR_RESNET
@@ -45,6 +49,9 @@ class Needs:
 
     def _follow(self, name: str, libraries: set[str]) -> None:
         top = name.partition(".")[0]
+        if (step := (name, libraries is self._ours)) in self._followed:
+            return
+        self._followed.add(step)
         if top != "optiresp" and _installers(top):
             libraries.add(top)
             return
@@ -65,6 +72,8 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
         waiting: list[ast.AST] = [ast.parse(source)]
     except SyntaxError:  # a file that is never really imported
         return
+    # Most of a tree is expressions, and few files import by a call.
+    fields = None if _CALLS_TO_IMPORT.search(source) else _BLOCKS
     while waiting:
         node = waiting.pop()
         if isinstance(node, ast.Import):
@@ -77,6 +86,8 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
             waiting += node.orelse
         elif isinstance(node, ast.Call) and (name := _imported_by_call(node)):
             yield name
+        elif fields:
+            waiting += (child for field in fields for child in getattr(node, field, ()))
         else:
             waiting += ast.iter_child_nodes(node)
 
@@ -121,8 +132,7 @@ def _files_of(name: str) -> Iterator[tuple[str, str, Path]]:
 
 def _installers(top: str) -> list[str]:
     """The distributions that hold a top-level module, if an index may have them."""
-    names = _distributions().get(top, [])
-    if not names or not (place := _place(top)):
+    if not (place := _place(top)) or not (names := _holders(top)):
         return []
     names = [top] if top in names else names  # mlflow, and not mlflow-skinny as well
     return [name for name in names if _is_published(name, place.parent)]
@@ -138,4 +148,20 @@ def _is_published(name: str, home: Path) -> bool:
     return Path(str(found.locate_file(""))).resolve() == home.resolve() and (by_conda or not local)
 
 
-_distributions = cache(packages_distributions)
+@cache
+def _holders(top: str) -> list[str]:
+    """Python's `packages_distributions` would parse the name of every installed file."""
+    listed = re.compile(rf"\n{re.escape(top)}(\r?\n|\.py,|/.*\.py,)")
+    return [found.name for found, text in _listings() if f"\n{top}" in text and listed.search(text)]
+
+
+@cache
+def _listings() -> list[tuple[Distribution, str]]:
+    """Each distribution with its top-level names, or else with its files, one to a line."""
+    return [
+        (
+            found,
+            f"\n{(found.read_text('top_level.txt') or '').strip() or found.read_text('RECORD')}\n",
+        )
+        for found in distributions()
+    ]

@@ -43,6 +43,6 @@ def write_mlflow_files(folder: Path, versions: dict[str, str], requirements: lis
 
 def _pack_optiresp(target: Path) -> None:
     package = Path(__file__).parents[2]
-    with ZipFile(target, "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
+    with ZipFile(target, "w", ZIP_DEFLATED, compresslevel=1, strict_timestamps=False) as archive:
         for file in sorted(package.rglob("*.py")):
             archive.write(file, file.relative_to(package.parent))

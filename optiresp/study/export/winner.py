@@ -13,13 +13,15 @@ import numpy as np
 from optiresp._support.registry import load_file
 from optiresp.features import FEATURE_SETS
 from optiresp.models.keras.storing import load_networks, save_networks
+from optiresp.study.executors._imports import without
 from optiresp.study.export.needs import Needs
 from optiresp.study.export.serving import write_mlflow_files
 from optiresp.study.exported import DESCRIPTION, FORMAT_VERSION, MODULES, PIPELINES
 from optiresp.study.exported._memory import remembered
 from optiresp.study.fitting._candidate import Candidate
+from optiresp.study.fitting._refitting import fit_winner
+from optiresp.study.fitting._training import Params, Training, collecting_notices
 from optiresp.study.fitting._winner import Winner
-from optiresp.study.fitting.scoring import Params, Training, collecting_notices, fit_winner
 from optiresp.study.method import Method
 from optiresp.study.record._winning import winning_method
 from optiresp.study.record.results import Results
@@ -126,7 +128,10 @@ def fit_and_dump(
     table: np.ndarray, training: Training, members: list[Params], weights: list[float] | None = None
 ) -> tuple[bytes, dict[str, Any]]:
     """The pipelines, and what else was fitted. `networks`, if any, holds Keras's files by name."""
-    import skops.io  # It takes over a second, which only this worker need spend.
+    # Only this worker need spend the time. To list scikit-learn's estimators, skops imports every
+    # part of it, and through those any of these that is installed.
+    with without("cupy", "dask", "torch"):
+        import skops.io
 
     with collecting_notices(), TemporaryDirectory() as scratch:
         winner = fit_winner(table, training, members, weights)
