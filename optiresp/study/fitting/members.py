@@ -5,7 +5,8 @@ from math import copysign, gcd, inf
 import numpy as np
 
 from optiresp.evaluation.metrics import METRICS, influence, score_one
-from optiresp.study.fitting.scoring import Params, Training, collecting_notices, deciding
+from optiresp.study.fitting._refitting import deciding
+from optiresp.study.fitting._training import Params, Training, collecting_notices
 
 # Leads, in standard errors. The best trial was picked on these rows, which inflates its own.
 _FAR_BEHIND = 3.0

@@ -1,6 +1,7 @@
 """A classifier's runs: search on the training rows, settle the winner, and test it once."""
 
 from abc import abstractmethod
+from collections import deque
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import partial
@@ -10,21 +11,19 @@ from typing import Any
 import numpy as np
 
 from optiresp.search import Trial
+from optiresp.study.executors import Shared
+from optiresp.study.fitting._member_refits import Refitted, refit_member, tested_together
+from optiresp.study.fitting._refitting import Tested
+from optiresp.study.fitting._training import Params, Training, setting
 from optiresp.study.fitting._winner import Winner, blended, by_the_evidence
-from optiresp.study.fitting.scoring import (
-    Params,
-    Tested,
-    Training,
-    refit_and_test,
-    score_and_keep,
-    setting,
-)
+from optiresp.study.fitting.scoring import score_and_keep
 from optiresp.study.method import Method
 from optiresp.study.plan._front_ends import inputs_of, is_of_front_end
 from optiresp.study.plan.protocol import Fold
 from optiresp.study.record.finished import FinishedRun, FoldPredictions
 from optiresp.study.record.journal import RunKey
 from optiresp.study.record.stored import plain
+from optiresp.study.run import _sharing
 from optiresp.study.run._tables import Tables
 from optiresp.study.run.jobs import Context, Job, result_of
 from optiresp.study.run.tuning import Call
@@ -87,7 +86,7 @@ class _WinnerJob(Job):
             return None
         call = self.tuning.next_call()
         if not self.tuning.done:
-            return call
+            return call and self._trial(call)
         best = self._winners(self.tuning)
         self.context.release(self.training)
         self.training = replace(self.training, known=self.tuning.kept)
@@ -101,6 +100,9 @@ class _WinnerJob(Job):
             return Call(by_the_evidence, (*self._inputs([*trials, {}]), trials), self._settle)
         self._winner = Winner.of(trials)
         return None
+
+    def _trial(self, call: Call) -> Call:
+        return call
 
     def _settle(self, future: Future[Winner]) -> None:
         self._winner = result_of(future, self.key)
@@ -157,6 +159,32 @@ class ClassifierJob(_WinnerJob):
     ) -> None:
         super().__init__(context, key, fold.table, fold.training, tables)
         self.fold, self.columns = fold, columns
+        self._trials_made = 0
+        self._as_trial = _sharing.what_decides_a_trial(self.method)
+        self._refits: deque[Call] = deque()  # yet to be made
+        self._refitted: dict[str, Refitted | None] = {}  # by setting; None if it failed
+        self._wanted = 0
+        self._test: Call | None = None  # made once every refit has landed
+        self._lent: list[Any] = []  # the shared values of this job alone
+
+    def next_call(self) -> Call | None:
+        if call := super().next_call():
+            return call
+        if self._refits:
+            return self._refits.popleft()
+        if self._test is None or len(self._refitted) < self._wanted:
+            return None
+        test, self._test = self._test, None
+        refits = {key: refit for key, refit in self._refitted.items() if refit}
+        return replace(test, arguments=(*test.arguments, refits))
+
+    def _trial(self, call: Call) -> Call:
+        self._trials_made += 1
+        if self.method.pruner or self._trials_made > _sharing.FIRST_TRIALS:
+            return call
+        params = call.arguments[-2]
+        key = ("trial", id(self.fold.table), self._as_trial, setting(params))
+        return _sharing.SharedCall(**vars(call), key=key)
 
     def _use(self, winner: Winner) -> Call | None:
         assert self.result is not None
@@ -173,11 +201,35 @@ class ClassifierJob(_WinnerJob):
             if any((each.columns or each.bands) != self.columns for each in heard):
                 self.columns = []  # No one list of weights describes them all.
         stages = _stages(method, self.result.params or {}) if _has_stages(method) else {}
-        inputs = self._inputs([*winner.members, *stages.values()])
-        arguments = (*inputs, winner.members, self.fold.test, winner.weights, stages)
-        return Call(refit_and_test, arguments, self._land)
+        self._plan_the_test(winner, stages)
+        return None
+
+    def _plan_the_test(self, winner: Winner, stages: dict[str, Params]) -> None:
+        candidates = {setting(params): params for params in (*winner.members, *stages.values())}
+        table, training = self._inputs(list(candidates.values()))
+        self._lent = [lean := replace(training, known={})]
+        if not isinstance(table, Shared):
+            self._lent.append(table)
+            table = self.context.shared(table)
+        fit = ("refit", id(self.fold.table), _sharing.what_decides_a_fit(self.method))
+        for key, params in candidates.items():
+            arguments = (table, self.context.shared(lean), params, self.fold.test)
+            record = partial(self._land_refit, key, needed=params in winner.members)
+            self._refits.append(
+                _sharing.SharedCall(refit_member, arguments, record, key=(*fit, key))
+            )
+        self._wanted = len(candidates)
+        together = (table, training, winner.members, self.fold.test, winner.weights, stages)
+        self._test = Call(tested_together, together, self._land)
+
+    def _land_refit(self, key: str, future: Future[Refitted], *, needed: bool) -> None:
+        # No trial has shown that a stage's mixture of settings works.
+        failed = not needed and future.exception()
+        self._refitted[key] = None if failed else result_of(future, self.key)
 
     def _land(self, future: Future[Tested]) -> None:
+        for value in self._lent:
+            self.context.release(value)
         tested: Tested = result_of(future, self.key)
         training = self.fold.training
         # A subject is recorded as its first row.

@@ -1,6 +1,6 @@
 """Keeps every worker busy with the calls of several jobs, which take turns."""
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Iterable
 from concurrent.futures import Future
 from contextlib import suppress
@@ -11,6 +11,7 @@ from optiresp._support.blame import where_in_own_code
 from optiresp.errors import OptirespError
 from optiresp.study.executors import LocalWorkers, Workers
 from optiresp.study.record.journal import RunKey
+from optiresp.study.run._sharing import SharedCall
 from optiresp.study.run.jobs import Job, RunFailed, _failure_of
 from optiresp.study.run.tuning import Call
 
@@ -29,7 +30,10 @@ class Runner:
         self.opened: set[Job] = set()
         self.turns: deque[Job] = deque()
         self.proposed: deque[tuple[Job, Call]] = deque()
-        self.running: dict[Future[Any], tuple[Job, Call]] = {}
+        self.running: dict[Future[Any], list[tuple[Job, Call]]] = {}  # with all who wait for each
+        # By repeat and fold: the calls that other methods may make too, and the runs yet to end.
+        self._shared: dict[tuple[int, int], dict[Any, Future[Any]]] = {}
+        self._unended = Counter((key.repeat, key.fold) for key in self.unopened)
         self.landed: SimpleQueue[Future[Any]] = SimpleQueue()
         self.failures: dict[str, RunFailed] = {}  # by method
 
@@ -50,7 +54,7 @@ class Runner:
                 continue
             if not self.running and not self.proposed:
                 return list(self.failures.values())
-            self._record_landed(wait=True)
+            self._record_landed(wait=bool(self.running))
 
     def _width(self) -> int:
         """Locally, only what is being computed is in flight. A cluster's latency needs a queue."""
@@ -59,21 +63,37 @@ class Runner:
     def _submit(self) -> None:
         while self.proposed and len(self.running) < self._width():
             job, call = self.proposed.popleft()
-            future = self.workers.submit_limited(call.seconds, call.function, *call.arguments)
-            self.running[future] = (job, call)
-            future.add_done_callback(self.landed.put)
+            shared, key = {}, None
+            if isinstance(call, SharedCall):
+                shared, key = self._shared.setdefault((job.key.repeat, job.key.fold), {}), call.key
+            if (future := shared.get(key)) is None:
+                future = self.workers.submit_limited(call.seconds, call.function, *call.arguments)
+                shared[key], self.running[future] = future, [(job, call)]
+                future.add_done_callback(self.landed.put)
+            elif future in self.running:
+                self.running[future].append((job, call))
+            else:
+                self._record(job, call, future)
 
     def _record_landed(self, *, wait: bool) -> None:
         with suppress(Empty):
             # The timeout lets new cluster workers be noticed, and Ctrl-C on Windows.
             future = self.landed.get(block=wait, timeout=0.5)
             while True:
-                job, call = self.running.pop(future)
-                try:
-                    call.record(future)
-                except RunFailed as failure:
-                    self.failures.setdefault(job.method.name, failure)
+                for job, call in self.running.pop(future):
+                    self._record(job, call, future)
                 future = self.landed.get_nowait()
+
+    def _record(self, job: Job, call: Call, future: Future[Any]) -> None:
+        try:
+            call.record(future)
+        except RunFailed as failure:
+            self.failures.setdefault(job.method.name, failure)
+
+    def _end(self, key: RunKey) -> None:
+        self._unended[fold := (key.repeat, key.fold)] -= 1
+        if not self._unended[fold]:
+            self._shared.pop(fold, None)
 
     def _propose(self) -> bool:
         """Take one call from the next job that has one. False if none has."""
@@ -88,6 +108,7 @@ class Runner:
                 else:
                     self.opened.remove(job)
                     job.close()
+                    self._end(job.key)
                 if call:
                     self.proposed.append((job, call))
                     return True
@@ -118,6 +139,8 @@ class Runner:
         # The last few join the others, since alone at the end they could not fill the workers.
         while self.unopened and (self._active() < wanted or len(self.unopened) < wanted // 2):
             key = self.unopened.popleft()
-            if key.method not in self.failures:
+            if key.method in self.failures:
+                self._end(key)
+            else:
                 self.turns.append(job := self.open_job(key))
                 self.opened.add(job)

@@ -23,8 +23,8 @@ from optiresp.study.run.jobs import Context, Job, ObjectiveJob, RunFailed, steps
 from optiresp.study.run.runner import Runner
 
 if TYPE_CHECKING:
+    from optiresp.study.fitting._training import Training
     from optiresp.study.fitting._winner import Winner
-    from optiresp.study.fitting.scoring import Training
     from optiresp.study.plan.protocol import Protocol
     from optiresp.study.run._tables import Tables
 
