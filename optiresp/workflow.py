@@ -1,7 +1,7 @@
 """A study from its file to its report: the steps of `optiresp run`, in order."""
 
 import shutil
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -11,7 +11,8 @@ from typing import Any
 from optiresp.data.overlap import Traces
 from optiresp.errors import InputError, OptirespError
 from optiresp.study._traits import TRAITS
-from optiresp.study.executors import Workers, open_workers
+from optiresp.study.executors import Workers, open_workers, usable_cores
+from optiresp.study.executors._own_copy import on_all_cores
 from optiresp.study.file.loading import StudyFile, load_study
 from optiresp.study.file.shipped import shipped_studies
 from optiresp.study.plan._planning import Plan
@@ -89,6 +90,28 @@ def run_study(
         >>> len(results.predictions), results.complete
         (150, True)
     """
+    places: dict[str, Any] = {"data": data, "out": out, "workers": workers, "scheduler": scheduler}
+    return _run_study(study, **places, settings=settings, quick=quick, fresh=fresh, quiet=quiet)
+
+
+def _unseen(results: Results) -> None:
+    """For scores that nobody is waiting to see."""
+
+
+def _run_study(
+    study: str | Path | Mapping[str, Any],
+    *,
+    data: Any,
+    out: str | Path | None,
+    workers: int | None,
+    scheduler: str | None,
+    settings: Mapping[str, Any] | Iterable[str],
+    quick: bool,
+    fresh: bool,
+    quiet: bool = False,
+    on_scores: Callable[[Results], None] = _unseen,
+) -> Results:
+    """`on_scores` is given the results once the last run has ended, before the report is drawn."""
     began = monotonic()
     remedies = remedies_for_python if isinstance(study, Mapping) else nullcontext
     with remedies(), showing_progress(quiet=quiet) as progress, ExitStack() as opened:
@@ -109,7 +132,8 @@ def run_study(
             old = StoredStudy.read(folder) if not fresh and holds_a_study(folder) else None
             if old is None:
                 warm_up(pool, [plan for _, plan in plans])
-            sets = load_sets(plans, progress, workers, None if fresh else folder)
+            with on_all_cores(usable_cores()):
+                sets = load_sets(plans, progress, workers, None if fresh else folder)
             several = len(sets) > 1 or bool(old and old.sets and sets[0].dataset)
             trackers = [Tracker(each.file.study.tracking.model_dump()) for each in sets]
             trackers[0].check()
@@ -121,14 +145,14 @@ def run_study(
             if old and several != bool(old.sets):
                 _make_it_a_set(folder, old, sets)
             if not several:
-                results = _launch(sets[0], folder, pool, trackers[0], progress)
+                results = _launch(sets[0], folder, pool, trackers[0], progress, on_scores)
             else:
                 _store_sets(file, sets, folder)
                 for number, (prepared, tracker) in enumerate(zip(sets, trackers, strict=True), 1):
                     progress.say(f"Data set {number} of {len(sets)}: {prepared.data_name}")
                     with locked(home := folder / SETS / prepared.data_name):
                         _launch(prepared, home, pool, tracker, progress)
-                results = read_results(folder)
+                on_scores(results := read_results(folder))
                 _write_views(results)
         progress.say(f"Done in {duration(monotonic() - began)}. The results are in {folder}")
     return _Shown.of(results)
@@ -217,7 +241,12 @@ def _store_sets(file: StudyFile, sets: list[Prepared], folder: Path) -> None:
 
 
 def _launch(
-    prepared: Prepared, folder: Path, pool: Workers, tracker: Tracker, progress: Progress
+    prepared: Prepared,
+    folder: Path,
+    pool: Workers,
+    tracker: Tracker,
+    progress: Progress,
+    on_scores: Callable[[Results], None] = _unseen,
 ) -> Results:
     with Session(prepared, folder, pool, progress) as session:
         for notice in session.stored.notices:
@@ -231,11 +260,15 @@ def _launch(
             with locked(home := folder / TEST_ON / other.data_name):
                 own = Tracker(other.file.study.tracking.model_dump())
                 tested_on[other.data_name] = _launch(other, home, pool, own, progress)
-        return _run(session, tested_on, tracker, progress)
+        return _run(session, tested_on, tracker, progress, on_scores)
 
 
 def _run(
-    session: Session, tested_on: dict[str, Results], tracker: Tracker, progress: Progress
+    session: Session,
+    tested_on: dict[str, Results],
+    tracker: Tracker,
+    progress: Progress,
+    on_scores: Callable[[Results], None],
 ) -> Results:
     try:
         with tracker.following(session.results):
@@ -253,6 +286,7 @@ def _run(
                     "\n".join(map(str, failures))
                     + f"\nAll other work is kept in {session.folder}; the same command goes on."
                 )
+            on_scores(shown)
             tracker.catch_up()
             with _writing_views(session, shown):
                 model = _export(session, results, progress)

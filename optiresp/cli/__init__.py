@@ -7,16 +7,30 @@ import os
 import signal
 import sys
 from types import FrameType
+from typing import TYPE_CHECKING, Any
 
 from optiresp._support.addresses import redact
-from optiresp.cli.commands import app
+from optiresp.cli._sharing_imports import fix_the_hash_seed
 from optiresp.errors import InputError, OptirespError
+
+if TYPE_CHECKING:
+    from optiresp.cli.commands import app
 
 __all__ = ["app", "main"]
 
 
+def __getattr__(name: str) -> Any:
+    # Late, since `main` may start Python again.
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from optiresp.cli.commands import app
+
+    return app
+
+
 def main() -> None:
     """Exit with 0 when done, 2 for bad input, 130 when interrupted and 1 for anything else."""
+    fix_the_hash_seed()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -28,6 +42,8 @@ def main() -> None:
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
     try:
+        from optiresp.cli.commands import app
+
         app(prog_name="optiresp")
     except SystemExit as end:
         if end.code == 130:

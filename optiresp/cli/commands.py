@@ -4,6 +4,7 @@ import json
 import shlex
 import shutil
 import sys
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,7 @@ import typer
 from typer import Argument, Option
 
 from optiresp._version import __version__
+from optiresp.cli._sharing_imports import share_imports
 
 if TYPE_CHECKING:
     from optiresp.study.record.results import Results
@@ -73,9 +75,13 @@ def run(
     ] = False,
 ) -> None:
     """Run a study, or go on with one that was stopped."""
-    from optiresp.workflow import run_study
+    if not scheduler:
+        share_imports(study)
+    from optiresp.cli._ending import Ending
+    from optiresp.workflow import _run_study
 
-    results = run_study(
+    ending = Ending(_width(), partial(_next_steps, study))
+    results = _run_study(
         study,
         data=data,
         out=out,
@@ -84,13 +90,17 @@ def run(
         settings=settings or (),
         quick=quick,
         fresh=fresh,
+        on_scores=ending.print_scores,
     )
-    next_steps = []
-    if results.data and results.data["synthetic"]:
-        real = "covid19-cough" if "cough" in results.data["name"] else "PATH"
-        flags = shlex.join(["--data", real, "--out", f"results/{results.name}-real"])
-        next_steps.append(f"For real data: optiresp run {shlex.quote(study)} {flags}")
-    _print_results(results, *next_steps)
+    ending.print_rest(results)
+
+
+def _next_steps(study: str, results: "Results") -> list[str]:
+    if not (results.data and results.data["synthetic"]):
+        return []
+    real = "covid19-cough" if "cough" in results.data["name"] else "PATH"
+    flags = shlex.join(["--data", real, "--out", f"results/{results.name}-real"])
+    return [f"For real data: optiresp run {shlex.quote(study)} {flags}"]
 
 
 @app.command()
@@ -232,7 +242,11 @@ def list_parts(
     ] = None,
 ) -> None:
     """Show the studies, optimisers, features, models and data that there are."""
-    from optiresp.cli.catalogue import listing
+    from optiresp._support.patching import environment_defaults
+
+    # NumPy would start a thread a core, and each would spin for a while.
+    with environment_defaults({"OPENBLAS_NUM_THREADS": "1"}):
+        from optiresp.cli.catalogue import listing
 
     print(listing(kind, _width()))
 
@@ -257,11 +271,10 @@ def _width() -> int:
     return shutil.get_terminal_size((160, 24)).columns
 
 
-def _print_results(results: "Results", *next_steps: str) -> None:
-    from optiresp.report.joined import contents_of
-    from optiresp.report.rendering.console import WIDTH, ending
+def _print_results(results: "Results") -> None:
+    from optiresp.cli._ending import Ending
 
-    print(ending(contents_of(results), min(max(_width(), 60), WIDTH), next_steps=next_steps))
+    Ending(_width()).print_rest(results)
 
 
 def _options_by_part(settings: list[str] | None, *parts: str) -> dict[str, dict[str, Any]]:

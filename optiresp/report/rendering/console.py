@@ -28,6 +28,11 @@ _MOST_ROWS, _FEW_ROWS = 20, 12  # a study with more methods than the first shows
 
 def ending(contents: Contents, width: int = WIDTH, *, next_steps: Sequence[str] = ()) -> str:
     """At most 35 lines. A path or a command is never broken, so it alone can exceed `width`."""
+    return "\n\n".join("\n".join(lines) for lines in _blocks(contents, width, next_steps) if lines)
+
+
+def _blocks(contents: Contents, width: int, next_steps: Sequence[str] = ()) -> list[list[str]]:
+    """The lines of the scores and their meaning; of facts and warnings; and of where to look."""
     results = contents.results
     links = [f"Report: {results.folder / 'report.html'}", *_mlflow(results), *next_steps]
     parts = {n: contents if r is results else Contents(r) for n, r in results.parts.items()}
@@ -44,7 +49,7 @@ def ending(contents: Contents, width: int = WIDTH, *, next_steps: Sequence[str] 
     said = facts + _warning_lines(last_lines.warnings(results, parts), width, room - len(facts))
     if len(said) > room:
         said = [*said[: room - 1], "The report has further warnings."]
-    return "\n\n".join("\n".join(lines) for lines in (table + meaning, said, links) if lines)
+    return [table + meaning, said, links]
 
 
 def _whole_sentences(sentences: list[str], width: int) -> list[str]:

@@ -13,6 +13,7 @@ from typing import IO, Any, cast
 
 from optiresp.errors import OptirespError
 from optiresp.study.executors import messages
+from optiresp.study.executors._own_copy import take_the_copy
 from optiresp.study.executors.base import CallTimedOut, PackedCall, WorkerDied
 from optiresp.study.executors.forking import Copy
 from optiresp.study.executors.tether import Tethered
@@ -46,18 +47,28 @@ def _hash_seed() -> str:
     return "0" if (seed := os.environ.get("PYTHONHASHSEED") or "0") == "6640" else seed
 
 
-def _spawn(hash_seed: str) -> Tethered:
+def _environment(hash_seed: str) -> dict[str, str]:
     defaults = {"TF_CPP_MIN_LOG_LEVEL": "3"}
     defaults["TF_ENABLE_ONEDNN_OPTS"] = "0"  # its sums depend on the processor
     defaults["TF_FORCE_GPU_ALLOW_GROWTH"] = "true"  # or the first worker takes all of a GPU
     # Not a plain copy, which fails if another thread removes a variable meanwhile.
     inherited = {key: text for key in os.environ if (text := os.getenv(key)) is not None}
     fixed = dict.fromkeys(_THREAD_VARIABLES, "1") | {"PYTHONHASHSEED": hash_seed}
+    return defaults | inherited | fixed
+
+
+def _follow(path: list[str], environment: dict[str, str]) -> None:
+    """Bring an early copy up to date with what the study's own files have changed since."""
+    sys.path[:] = path
+    os.environ.update(environment)
+
+
+def _spawn(hash_seed: str) -> Tethered:
     return Tethered(
         [sys.executable, "-c", _START, *map(str, sys.path)],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
-        env=defaults | inherited | fixed,
+        env=_environment(hash_seed),
     )
 
 
@@ -127,8 +138,8 @@ class _Process:
 class _Original:
     """The process that workers are copied from. Any thread may use it."""
 
-    def __init__(self, hash_seed: str) -> None:
-        self._process = _Process(_spawn(hash_seed))
+    def __init__(self, child: Tethered) -> None:
+        self._process = _Process(child)
         self._turns = ThreadPoolExecutor(1, thread_name_prefix="optiresp-original")
 
     def begin(self, task: PackedCall) -> Future[bytes]:
@@ -171,10 +182,14 @@ class Pool:
         self._lock = threading.Lock()
         self._closed = False
         self._original: _Original | None = None
+        if copy := take_the_copy():
+            self._original = _Original(copy)
+            state = (list(map(str, sys.path)), _environment(self._hash_seed))
+            self._original.begin(PackedCall(pickle.dumps((_follow, state, {})), (), None))
 
     def prepare(self, task: PackedCall) -> None:
         """Run `task` in the background, in the process that workers then begin as copies of."""
-        self._original = self._original or _Original(self._hash_seed)
+        self._original = self._original or _Original(_spawn(self._hash_seed))
         self._original.begin(task)
 
     def run(self, task: PackedCall, values: Mapping[str, bytes]) -> bytes:
