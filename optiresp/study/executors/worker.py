@@ -7,6 +7,7 @@ from typing import IO, Any
 
 import cloudpickle
 
+from optiresp._support.patching import claim_process
 from optiresp.study.executors import messages
 from optiresp.study.executors.base import Shared
 
@@ -74,6 +75,7 @@ def _run(call: bytes, shared: _SharedValues) -> bytes:
 
 def serve() -> None:
     global _timed_by
+    claim_process()
     requests, replies = _take_pipes()
     shared = _SharedValues()
     try:
