@@ -298,6 +298,6 @@ def _note_versions(old: StoredStudy, new: StoredStudy) -> None:
     ]
     if changed:
         new.notices.append(
-            f"The study was last launched with other versions: {', '.join(changed)}."
+            f"The study began with other versions, and goes on with {', '.join(changed)}."
         )
     new.versions = old.versions
