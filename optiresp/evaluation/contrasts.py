@@ -80,21 +80,42 @@ def judge(
     `equivalent` means that the whole interval lies within the margin. It comes first, since a
     difference that is sure but smaller than the margin does not matter.
     """
-    tests = {ends: differences(*ends) for ends in dict.fromkeys((min(p), max(p)) for p in pairs)}
-    corrected = dict(zip(tests, holm([test.p for test in tests.values()]).tolist(), strict=True))
-    contrasts = []
-    for method, against in pairs:
-        ends = (min(method, against), max(method, against))
-        found = tests[ends].reversed() if method > against else tests[ends]
-        gap, p = found.difference, corrected[ends]
-        low, high = np.clip([found.low, found.high], -found.widest, found.widest).tolist()
-        side = found.leaning or gap * (low >= 0 or high <= 0)
-        verdict: Verdict = "undecided"
-        if -margin <= low and high <= margin:
-            verdict = "equivalent"
-        elif p <= LEVEL and side:
-            verdict = "better" if (side > 0) == higher_is_better else "worse"
-        reach = special.stdtrit(found.freedom, [1 - LEVEL / 2 / len(tests), POWER]).sum()
-        detectable = reach * found.error if reach * found.error <= found.widest else nan
-        contrasts.append(Contrast(gap, low, high, p, verdict, found.error, detectable))
-    return contrasts
+    if not pairs:
+        return []
+    asked = np.array(pairs)
+    tests, of_pair = np.unique(np.sort(asked, axis=1), axis=0, return_inverse=True)
+    found = _rows_of(differences, tests)
+    found[:, 3] = holm(found[:, 3])
+    gap, low, high, p, error, freedom, widest, leaning = found[of_pair.ravel()].T
+    turned = asked[:, 0] > asked[:, 1]
+    gap, low, high, leaning = np.where(
+        turned,
+        0.0 - np.array([gap, high, low, leaning]),  # never -0
+        [gap, low, high, leaning],
+    )
+    low, high = np.clip([low, high], -widest, widest)
+    with np.errstate(invalid="ignore"):
+        side = np.where(leaning != 0, leaning, gap * ((low >= 0) | (high <= 0)))
+        reach = sum(special.stdtrit(freedom, q) for q in (1 - LEVEL / 2 / len(tests), POWER))
+        detectable = np.where(reach * error <= widest, reach * error, nan)
+    sure = (p <= LEVEL) & (side != 0)
+    verdicts = np.select(
+        [(-margin <= low) & (high <= margin), sure & ((side > 0) == higher_is_better), sure],
+        ["equivalent", "better", "worse"],
+        "undecided",
+    )
+    columns = (gap, low, high, p, verdicts, error, detectable)
+    return list(map(Contrast, *(column.tolist() for column in columns)))
+
+
+def _rows_of(differences: Differences, pairs: np.ndarray) -> np.ndarray:
+    """The fields of each pair's `Estimate`. Hundreds of methods make too many pairs to loop over.
+
+    So evidence may have `_of_pairs`, which gives them all at once, less any trailing defaults.
+    """
+    if (of_pairs := getattr(differences, "_of_pairs", None)) is None:
+        return np.array([[*vars(differences(*ends)).values()] for ends in pairs.tolist()], float)
+    found = of_pairs(pairs)
+    rows = np.tile([*vars(Estimate(nan)).values()], (len(pairs), 1))
+    rows[:, : found.shape[1]] = found
+    return rows

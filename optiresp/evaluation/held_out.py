@@ -12,9 +12,9 @@ Sellam et al. (2022) resample both. Here both are computed, so there is no Monte
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from math import nan, sqrt
+from math import nan
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ ASSUMED_LUCK = 0.02
 # Runs can agree by chance, so an error is at least this share of the subjects' own. At 1, the
 # larger of two fair estimates would make intervals from five folds cover 98%.
 _FLOOR = 0.85
+_VALUES_AT_ONCE = 2**17
 
 RunKey = tuple[int, int]  # repeat, fold
 
@@ -103,32 +104,48 @@ class HeldOut:
         self._size, self.subjects = len(seen), int(np.count_nonzero(seen))
 
     def __call__(self, method: int, against: int, /) -> Estimate:
-        gap = float(self.means[method] - self.means[against])
-        if np.isnan(gap) or self.subjects < 2:
-            return Estimate(gap)
-        squares = (self._influence[:, method] - self._influence[:, against]) ** 2
+        return Estimate(*self._of_pairs(np.array([[method, against]]))[0].tolist())
+
+    def _of_pairs(self, pairs: np.ndarray) -> np.ndarray:
+        """A row for each pair of places, with the first six fields of an `Estimate`."""
+        rows = np.full((len(pairs), 6), nan)
+        rows[:, 0] = self.means[pairs[:, 0]] - self.means[pairs[:, 1]]
+        known = np.flatnonzero(~np.isnan(rows[:, 0]) & (self.subjects > 1))
+        step = max(_VALUES_AT_ONCE // max(self._size, 1), 1)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for at in (known[first : first + step] for first in range(0, len(known), step)):
+                rows[at] = self._estimates(rows[at, 0], pairs[at, 0], pairs[at, 1])
+        return rows
+
+    def _estimates(self, gap: np.ndarray, method: np.ndarray, against: np.ndarray) -> np.ndarray:
+        squares = (self._influence.T[method] - self._influence.T[against]) ** 2
+        total = squares.sum(axis=1)
         # Two methods that agree on every subject might yet differ on the next one.
-        sampling = max(float(squares.sum()), self.subjects**-2.0)
+        sampling = np.maximum(total, self.subjects**-2.0)
         # If a few subjects make most of the variance, it is known no better than from those few.
-        few = 2 * squares.sum() ** 2 / (squares**2).sum() if sampling == squares.sum() else np.inf
-        freedom = min(float(few), self.subjects - 1.0)
+        few = np.where(sampling == total, 2 * total**2 / (squares**2).sum(axis=1), np.inf)
+        freedom = np.minimum(few, self.subjects - 1.0)
+        critical = special.stdtrit(freedom, 1 - LEVEL / 2)
         spread, expected = self._between
         runs, variance = spread.runs[method, against], spread.variance[method, against]
-        if runs < 2:
-            allowing = Estimate.by_t(gap, sqrt(sampling + 2 * ASSUMED_LUCK**2), freedom)
-            fitted = Estimate.by_t(gap, sqrt(sampling), freedom)
-            return replace(allowing, low=fitted.low, high=fitted.high)
         # What the runs cannot show, because they test the same subjects; and what they do show.
-        shared, shown = max(sampling - expected[method, against] / runs, 0.0), variance / runs
+        shared, shown = np.maximum(sampling - expected[method, against] / runs, 0), variance / runs
         echo = self._echo(method, against) * sampling
-        floor = Estimate.by_t(gap, sqrt(max(_FLOOR**2 * sampling, shared) + echo), freedom)
-        if not shown:
-            return floor
+        least = np.sqrt(np.maximum(_FLOOR**2 * sampling, shared) + echo)
+        floor = _by_t(gap, least, freedom, critical)
         # Cochran and Cox's weighting: Satterthwaite's is too bold with two or three runs.
-        parts = np.array([shared + echo, shown])
-        critical = special.stdtrit([freedom, spread.freedom[method, against]], 1 - LEVEL / 2)
-        both = _freedom_of(float(parts @ critical / parts.sum()))
-        return Estimate.by_t(gap, sqrt(parts.sum()), both).no_surer_than(floor)
+        between = special.stdtrit(spread.freedom[method, against], 1 - LEVEL / 2)
+        whole = shared + echo + shown
+        both = _freedom_of(((shared + echo) * critical + shown * between) / whole)
+        joined = _by_t(gap, np.sqrt(whole), both, special.stdtrit(both, 1 - LEVEL / 2))
+        # The wider interval of the two, and the larger p-value.
+        rows = np.where(((shown == 0) | (floor[:, 2] > joined[:, 2]))[:, None], floor, joined)
+        rows[:, 3] = np.where(shown == 0, floor[:, 3], np.maximum(floor[:, 3], joined[:, 3]))
+        if (once := runs < 2).any():
+            allowing = _by_t(gap, np.sqrt(sampling + 2 * ASSUMED_LUCK**2), freedom, critical)
+            allowing[:, 1:3] = _by_t(gap, np.sqrt(sampling), freedom, critical)[:, 1:3]
+            rows[once] = allowing[once]
+        return rows
 
     def of_mean(self, method: int) -> tuple[float, float]:
         """The variance of one method's mean score, and the t at which to take its interval."""
@@ -146,14 +163,14 @@ class HeldOut:
         freedom = (variance + luck) ** 2 / doubt if doubt else max(self.subjects - 1, 1)
         return float(variance + luck), float(special.stdtrit(freedom, 1 - LEVEL / 2))
 
-    def _echo(self, method: int, against: int) -> float:
+    def _echo(self, method: Any, against: Any) -> Any:
         """The share of the subjects' variance that counts twice, from 0 to 1.
 
         A chance likeness of two subjects helps in the fold that tests one and trains on the other,
         and again in the fold that does the reverse. For models that have learnt nothing else, that
         doubles the variance. It is allowed for in full up to 2 standard errors above chance.
         """
-        return float(np.interp(self._skill[[method, against]].mean(), [2, 4], [1, 0]))
+        return np.interp((self._skill[method] + self._skill[against]) / 2, [2, 4], [1, 0])
 
     @cached_property
     def _skill(self) -> np.ndarray:
@@ -210,9 +227,17 @@ def _distances(columns: np.ndarray) -> np.ndarray:
     return squareform(pdist(columns[columns.any(axis=1)].T, "sqeuclidean"))
 
 
-def _freedom_of(critical: float) -> float:
+def _by_t(
+    gap: np.ndarray, error: np.ndarray, freedom: np.ndarray, critical: np.ndarray
+) -> np.ndarray:
+    """`Estimate.by_t` of each, as rows. No error is 0."""
+    reach, p = critical * error, 2 * special.stdtr(freedom, -np.abs(gap) / error)
+    return np.column_stack([gap, gap - reach, gap + reach, p, error, freedom])
+
+
+def _freedom_of(critical: np.ndarray) -> np.ndarray:
     """The degrees of freedom at which t has this critical value."""
-    return float(1 / np.interp(critical, _CRITICAL, _INVERSE_FREEDOM))
+    return 1 / np.interp(critical, _CRITICAL, _INVERSE_FREEDOM)
 
 
 _INVERSE_FREEDOM = np.linspace(1e-6, 1, 1000)
