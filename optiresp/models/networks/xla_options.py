@@ -11,7 +11,7 @@ from pathlib import Path
 from threading import Lock
 from typing import Any
 
-from optiresp._support.patching import may_patch
+from optiresp._support.patching import may_patch, process_is_ours
 from optiresp._support.storage import cache_folder
 
 # XLA ends the process on a flag that it does not know, so other releases keep their defaults.
@@ -44,12 +44,15 @@ _changing_flags = Lock()
 
 @contextmanager
 def starting(version: str) -> Iterator[None]:
-    """TensorFlow must start its devices in this block, as it then reads where the cache is."""
+    """TensorFlow must start its devices in this block, as it then reads where the cache is.
+
+    It reads that once for the whole process, so only a worker has a cache.
+    """
     with _changing_flags, ExitStack() as flags:
         if version.startswith(KNOWN_RELEASE) and may_patch("tensorflow"):
             flags.enter_context(_added("XLA_FLAGS", _READ_AGAIN))
             with suppress(OSError):
-                if os.access(folder := _cache(), os.W_OK):
+                if process_is_ours() and os.access(folder := _cache(), os.W_OK):
                     flag = f'--tf_xla_persistent_cache_directory="{folder.as_posix()}"'
                     flags.enter_context(_added("TF_XLA_FLAGS", flag))
         yield

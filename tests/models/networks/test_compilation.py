@@ -24,9 +24,12 @@ assert "keras" not in sys.modules
 """
 
 
-def printed_by(script, cache):
+AS_A_WORKER = "from optiresp._support.patching import claim_process; claim_process()"
+
+
+def printed_by(script, cache, first=AS_A_WORKER):
     fresh = subprocess.run(
-        [sys.executable, "-c", script],
+        [sys.executable, "-c", first + script],
         cwd=Path(__file__).parents[3],
         env=os.environ | {"OPTIRESP_CACHE": str(cache)},
         capture_output=True,
@@ -108,6 +111,20 @@ print(doubled(), file.stat().st_size > 100)
 def test_a_damaged_cache_file_is_replaced(tmp_path):
     # In a process of its own, since one whose devices other tests have started keeps no cache.
     assert printed_by(DAMAGED, tmp_path) == "[2.0, 2.0, 2.0] True"
+
+
+OWN = """
+from optiresp.models.networks.runtime import silence, tensorflow
+
+tf = tensorflow()
+with silence():
+    print(tf.function(lambda x: 2 * x, jit_compile=True, autograph=False)(tf.ones(2)).numpy())
+"""
+
+
+def test_what_a_users_process_compiles_is_not_kept(tmp_path):
+    assert printed_by(OWN, tmp_path, first="") == "[2. 2.]"
+    assert not list(tmp_path.rglob("*.pb"))
 
 
 def test_the_callers_own_xla_functions_keep_the_usual_options():
