@@ -131,7 +131,8 @@ class _Walk:
         state = getattr(value, "__dict__", {})
         if _is_own(kind):
             state = state | {name: getattr(value, name, None) for name in _slots(kind)}
-        if is_dataclass(value):  # Its other fields are worked out, or are caches.
+        is_our_model = any(each.__module__ == "optiresp.models.fitting" for each in kind.__mro__)
+        if is_dataclass(value) and not is_our_model:  # Its other fields are worked out, or caches.
             state = {each.name: getattr(value, each.name) for each in fields(value) if each.init}
         if _is_own(kind):
             return [self.digest(kind), *self._variables(state)]

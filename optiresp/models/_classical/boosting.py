@@ -1,5 +1,6 @@
 """Boosted trees."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -59,6 +60,7 @@ class GradientBoosting(HistGradientBoostingClassifier):
             self.class_weight = by_label
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class RusBoost(Classifier):
     """AdaBoost.M2 over trees, each grown on an equal random sample of every class.
 
@@ -72,18 +74,10 @@ class RusBoost(Classifier):
         "learning_rate": [POSITIVE],
     }
 
-    def __init__(
-        self,
-        *,
-        n_estimators: int = 30,
-        splits: int = 20,
-        learning_rate: float = 0.1,
-        random_state: int | None = None,
-    ) -> None:
-        self.n_estimators = n_estimators
-        self.splits = splits
-        self.learning_rate = learning_rate
-        self.random_state = random_state
+    n_estimators: int = 30
+    splits: int = 20
+    learning_rate: float = 0.1
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)

@@ -1,6 +1,7 @@
 """The decision table of Kohavi (1995): a majority look-up over a searched subset of columns."""
 
 import heapq
+from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
@@ -16,6 +17,7 @@ from optiresp.models.rules import (
 from optiresp.models.spaces import floats, integers
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class DecisionTable(Classifier):
     """Columns are discretised, then chosen by best-first search on leave-one-out accuracy.
 
@@ -29,18 +31,10 @@ class DecisionTable(Classifier):
         "smoothing": [POSITIVE],
     }
 
-    def __init__(
-        self,
-        *,
-        max_columns: int = 12,
-        patience: int = 5,
-        smoothing: float = 1.0,
-        random_state: int | None = None,
-    ) -> None:
-        self.max_columns = max_columns
-        self.patience = patience
-        self.smoothing = smoothing
-        self.random_state = random_state
+    max_columns: int = 12
+    patience: int = 5
+    smoothing: float = 1.0
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)

@@ -1,6 +1,7 @@
 """Nearly `kernel-ridge`, through random Fourier features, so that no training row is kept."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from math import ceil, sqrt
 from typing import Any, ClassVar, Self
 
@@ -19,6 +20,7 @@ from optiresp.models.rules import COUNT, POSITIVE
 _LEAST_BLOCK = 1024
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class FourierRidge(Classifier):
     """Ridge regression on at least `waves` cosines and as many sines of random directions.
 
@@ -28,18 +30,10 @@ class FourierRidge(Classifier):
 
     _rules: ClassVar = {"alpha": [POSITIVE], "width": [POSITIVE], "waves": [COUNT]}
 
-    def __init__(
-        self,
-        *,
-        alpha: float = 0.3,
-        width: float = 1.5,
-        waves: int = 16_384,
-        random_state: int | None = None,
-    ) -> None:
-        self.alpha = alpha
-        self.width = width
-        self.waves = waves
-        self.random_state = random_state
+    alpha: float = 0.3
+    width: float = 1.5
+    waves: int = 16_384
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)

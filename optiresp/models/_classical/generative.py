@@ -3,6 +3,7 @@
 import logging
 import warnings
 from copy import copy
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -25,6 +26,7 @@ from optiresp.models.spaces import floats, integers
 _MOST_FRAMES = 20_000
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class GmmUbm(FrameClassifier):
     """A background mixture of diagonal Gaussians, MAP-adapted to each class.
 
@@ -39,18 +41,10 @@ class GmmUbm(FrameClassifier):
         "iterations": [COUNT],
     }
 
-    def __init__(
-        self,
-        *,
-        components: int = 32,
-        relevance: float = 16.0,
-        iterations: int = 20,
-        random_state: int | None = None,
-    ) -> None:
-        self.components = components
-        self.relevance = relevance
-        self.iterations = iterations
-        self.random_state = random_state
+    components: int = 32
+    relevance: float = 16.0
+    iterations: int = 20
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         items, labels = self._training_items(X, y)
@@ -72,6 +66,7 @@ class GmmUbm(FrameClassifier):
         return softmax(np.column_stack(scores), axis=1)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Hmm(FrameClassifier):
     """A fully connected hidden Markov model for each class, with diagonal Gaussian states.
 
@@ -80,12 +75,9 @@ class Hmm(FrameClassifier):
 
     _rules: ClassVar = {"states": [COUNT], "iterations": [COUNT]}
 
-    def __init__(
-        self, *, states: int = 5, iterations: int = 8, random_state: int | None = None
-    ) -> None:
-        self.states = states
-        self.iterations = iterations
-        self.random_state = random_state
+    states: int = 5
+    iterations: int = 8
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         items, labels = self._training_items(X, y)

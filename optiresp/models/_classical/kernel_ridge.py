@@ -1,5 +1,6 @@
 """The least-squares SVM: as accurate as libsvm's, and far quicker on thousands of columns."""
 
+from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -20,6 +21,7 @@ from optiresp.models.spaces import floats
 MOST_ROWS = 30_000  # the kernel matrix then takes 3.6 GB
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class KernelRidge(Classifier):
     """Ridge regression on one-hot labels, with the kernel exp(-|x - y|^2 / (width^2 * columns)).
 
@@ -29,12 +31,9 @@ class KernelRidge(Classifier):
 
     _rules: ClassVar = {"alpha": [POSITIVE], "width": [POSITIVE]}
 
-    def __init__(
-        self, *, alpha: float = 0.3, width: float = 1.5, random_state: int | None = None
-    ) -> None:
-        self.alpha = alpha
-        self.width = width
-        self.random_state = random_state
+    alpha: float = 0.3
+    width: float = 1.5
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         kernel, labels = self._training_kernel(X, y)

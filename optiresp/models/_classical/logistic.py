@@ -1,5 +1,6 @@
 """Logistic regression."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -22,6 +23,7 @@ from optiresp.models.rules import (
 from optiresp.models.spaces import choice, conditional, floats
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Logistic(Classifier):
     """Logistic regression. Without `solver`, L2 is fitted by L-BFGS and L1 by LIBLINEAR."""
 
@@ -36,22 +38,12 @@ class Logistic(Classifier):
         "max_iter": [COUNT],
     }
 
-    def __init__(
-        self,
-        *,
-        C: float = 1.0,
-        penalty: str | None = "l2",
-        solver: str | None = None,
-        class_weight: str | dict[Any, float] | None = None,
-        max_iter: int = 1000,
-        random_state: int | None = None,
-    ) -> None:
-        self.C = C
-        self.penalty = penalty
-        self.solver = solver
-        self.class_weight = class_weight
-        self.max_iter = max_iter
-        self.random_state = random_state
+    C: float = 1.0
+    penalty: str | None = "l2"
+    solver: str | None = None
+    class_weight: str | dict[Any, float] | None = None
+    max_iter: int = 1000
+    random_state: int | None = None
 
     def check_settings(self) -> None:
         super().check_settings()

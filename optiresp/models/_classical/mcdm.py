@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, ClassVar, Self
 
@@ -26,6 +27,7 @@ from optiresp.models.spaces import integers
 _CANDIDATES = ("svm", "logistic", "knn", "naive-bayes", "medium-tree", "random-forest")
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Mcdm(Classifier):
     """Ranks `candidates` on inner folds, and averages the probabilities of the best `keep`.
 
@@ -39,18 +41,10 @@ class Mcdm(Classifier):
         "folds": [number("a whole number from 2", lambda value: value >= 2, Integral)],
     }
 
-    def __init__(
-        self,
-        *,
-        candidates: Sequence[str] = _CANDIDATES,
-        keep: int = 1,
-        folds: int = 3,
-        random_state: int | None = None,
-    ) -> None:
-        self.candidates = candidates
-        self.keep = keep
-        self.folds = folds
-        self.random_state = random_state
+    candidates: Sequence[str] = _CANDIDATES
+    keep: int = 1
+    folds: int = 3
+    random_state: int | None = None
 
     def check_settings(self) -> None:
         super().check_settings()

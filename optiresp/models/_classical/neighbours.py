@@ -1,5 +1,6 @@
 """Nearest neighbours, and the presets that Dubey et al. (2020) compare."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -17,6 +18,7 @@ from optiresp.models.rules import (
 from optiresp.models.spaces import choice, integers
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Knn(Classifier):
     """k nearest neighbours; all the training rows, when there are fewer than k."""
 
@@ -27,20 +29,11 @@ class Knn(Classifier):
         "p": [POSITIVE],
     }
 
-    def __init__(
-        self,
-        *,
-        n_neighbors: int = 5,
-        weights: str = "uniform",
-        metric: str = "minkowski",
-        p: float = 2,
-        random_state: int | None = None,  # nothing here is random; every model takes a seed
-    ) -> None:
-        self.n_neighbors = n_neighbors
-        self.weights = weights
-        self.metric = metric
-        self.p = p
-        self.random_state = random_state
+    n_neighbors: int = 5
+    weights: str = "uniform"
+    metric: str = "minkowski"
+    p: float = 2
+    random_state: int | None = None  # nothing here is random; every model takes a seed
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         self.rows_, self.labels_ = self._training_rows(X, y)

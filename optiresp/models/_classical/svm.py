@@ -1,6 +1,7 @@
 """Support vector machines, and the presets that Dubey et al. (2020) compare."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from numbers import Integral
 from typing import Any, ClassVar, Self
@@ -41,6 +42,7 @@ class _Margins(Classifier):
         return self.get_params() | {"class_weight": self._weights_by_index(self.class_weight)}
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Svm(_Margins):
     """libsvm's classifier, one against one, fitted once: there are no calibration folds.
 
@@ -48,8 +50,6 @@ class Svm(_Margins):
     gamma = 1 / (width ** 2 * columns). The `laplacian` kernel is exp(-gamma * sum |x - y|).
     With it, or with `loss: squared_hinge`, the fit holds 8 bytes for each pair of rows.
     """
-
-    loss = "hinge"  # for exports of 0.1.0, which lack the setting
 
     _rules: ClassVar = {
         "C": [POSITIVE],
@@ -63,30 +63,16 @@ class Svm(_Margins):
         "max_iter": [COUNT, number("-1, for no limit", lambda value: value == -1, Integral)],
     }
 
-    def __init__(
-        self,
-        *,
-        C: float = 1.0,
-        kernel: str = "rbf",
-        gamma: float | str | None = None,
-        width: float = 1.0,
-        degree: int = 3,
-        coef0: float = 1.0,
-        class_weight: str | dict[Any, float] | None = None,
-        max_iter: int = 1_000_000,
-        random_state: int | None = None,
-        loss: str = "hinge",
-    ) -> None:
-        self.loss = loss
-        self.C = C
-        self.kernel = kernel
-        self.gamma = gamma
-        self.width = width
-        self.degree = degree
-        self.coef0 = coef0
-        self.class_weight = class_weight
-        self.max_iter = max_iter
-        self.random_state = random_state
+    loss: str = "hinge"
+    C: float = 1.0
+    kernel: str = "rbf"
+    gamma: float | str | None = None
+    width: float = 1.0
+    degree: int = 3
+    coef0: float = 1.0
+    class_weight: str | dict[Any, float] | None = None
+    max_iter: int = 1_000_000
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)
@@ -128,6 +114,7 @@ class Svm(_Margins):
         return pairwise_kernels(rows, self.rows_, self.kernel, filter_params=True, **shape)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Liblinear(_Margins):
     """LIBLINEAR's classifier: linear, with a squared hinge loss, one against the rest."""
 
@@ -137,18 +124,10 @@ class Liblinear(_Margins):
         "max_iter": [COUNT],
     }
 
-    def __init__(
-        self,
-        *,
-        C: float = 1.0,
-        class_weight: str | dict[Any, float] | None = None,
-        max_iter: int = 1000,
-        random_state: int | None = None,
-    ) -> None:
-        self.C = C
-        self.class_weight = class_weight
-        self.max_iter = max_iter
-        self.random_state = random_state
+    C: float = 1.0
+    class_weight: str | dict[Any, float] | None = None
+    max_iter: int = 1000
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         rows, labels = self._training_rows(X, y)

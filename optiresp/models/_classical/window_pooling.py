@@ -1,6 +1,7 @@
 """A recording's class from its windows: score each window, pool the scores, and classify those."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import ClassVar, Self
 
 import numpy as np
@@ -22,6 +23,7 @@ _FOLDS = 5
 _MOST_DEVIATIONS = 5
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class WindowPooling(Classifier):
     """Takes the feature set `windows`, whose rows begin with a start and an end in seconds.
 
@@ -33,12 +35,9 @@ class WindowPooling(Classifier):
     _rank = 2
     _rules: ClassVar = {"alpha": [POSITIVE], "C": [POSITIVE]}
 
-    def __init__(
-        self, *, alpha: float = 0.3, C: float = 0.1, random_state: int | None = None
-    ) -> None:
-        self.alpha = alpha
-        self.C = C
-        self.random_state = random_state
+    alpha: float = 0.3
+    C: float = 0.1
+    random_state: int | None = None
 
     def fit(
         self,

@@ -1,5 +1,6 @@
 """Convolutional classifiers: one along time for frames, and that of Sangle and Gaikwad (2023)."""
 
+from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar, Self
 
@@ -45,6 +46,7 @@ def fit_stack(
     )
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class Cnn(FrameClassifier):
     """Two convolutions with pooling, then dense layers. The defaults are Table 1's.
 
@@ -63,28 +65,15 @@ class Cnn(FrameClassifier):
         **TRAINING,
     }
 
-    def __init__(
-        self,
-        *,
-        over: str = "image",
-        filters: int = 24,
-        units: int = 32,
-        dropout: float = 0.25,
-        masking: float = 0.0,
-        epochs: int = 100,
-        batch_size: int = 125,
-        learning_rate: float = 1e-4,
-        random_state: int | None = None,
-    ) -> None:
-        self.over = over
-        self.filters = filters
-        self.units = units
-        self.dropout = dropout
-        self.masking = masking
-        self.epochs = epochs
-        self.batch_size = batch_size
-        self.learning_rate = learning_rate
-        self.random_state = random_state
+    over: str = "image"
+    filters: int = 24
+    units: int = 32
+    dropout: float = 0.25
+    masking: float = 0.0
+    epochs: int = 100
+    batch_size: int = 125
+    learning_rate: float = 1e-4
+    random_state: int | None = None
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
         items, labels = self._training_items(X, y)

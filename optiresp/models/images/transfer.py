@@ -1,5 +1,6 @@
 """The transfer-learning classifier of Sangle and Gaikwad (2023): a head on a frozen ResNet-50."""
 
+from dataclasses import dataclass
 from pathlib import Path
 from typing import ClassVar, Self
 
@@ -23,6 +24,7 @@ from optiresp.models.rules import (
 from optiresp.models.spaces import floats, integers
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class ResNet50(Classifier):
     """Layers of `units`, a quarter and a sixteenth of it, on the backbone's standardised outputs.
 
@@ -39,26 +41,14 @@ class ResNet50(Classifier):
         **TRAINING,
     }
 
-    def __init__(
-        self,
-        *,
-        weights: str = "microsoft/resnet-50",
-        units: int = 1024,
-        oversample: bool = False,
-        dropout: float = 0.25,
-        epochs: int = 50,
-        batch_size: int = 125,
-        learning_rate: float = 1e-4,
-        random_state: int | None = None,
-    ) -> None:
-        self.weights = weights
-        self.units = units
-        self.oversample = oversample
-        self.dropout = dropout
-        self.epochs = epochs
-        self.batch_size = batch_size
-        self.learning_rate = learning_rate
-        self.random_state = random_state
+    weights: str = "microsoft/resnet-50"
+    units: int = 1024
+    oversample: bool = False
+    dropout: float = 0.25
+    epochs: int = 50
+    batch_size: int = 125
+    learning_rate: float = 1e-4
+    random_state: int | None = None
 
     def check_settings(self) -> None:
         super().check_settings()

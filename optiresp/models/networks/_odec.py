@@ -1,6 +1,7 @@
 """The optimised deep ensemble classifier (ODEC) of Awais et al. (2023), and its bare ensemble."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -34,31 +35,19 @@ MEMBER_SPACE = {
 }
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class EnsembleClassifier(StagedClassifier):
     """The mean of the probabilities of an LSTM, a DNN and an RBF network, on all columns."""
 
-    def __init__(
-        self,
-        *,
-        lstm_units: int = 128,
-        lstm_epochs: int = 75,
-        dnn_units: int = 128,
-        dnn_epochs: int = 50,
-        rbf_units: int = 32,
-        rbf_epochs: int = 75,
-        learning_rate: float = 0.001,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        self.lstm_units = lstm_units
-        self.lstm_epochs = lstm_epochs
-        self.dnn_units = dnn_units
-        self.dnn_epochs = dnn_epochs
-        self.rbf_units = rbf_units
-        self.rbf_epochs = rbf_epochs
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.random_state = random_state
+    lstm_units: int = 128
+    lstm_epochs: int = 75
+    dnn_units: int = 128
+    dnn_epochs: int = 50
+    rbf_units: int = 32
+    rbf_epochs: int = 75
+    learning_rate: float = 0.001
+    batch_size: int = 32
+    random_state: Any = 0
 
     def check_settings(self) -> None:
         check_counts(
@@ -100,6 +89,7 @@ class EnsembleClassifier(StagedClassifier):
         return np.mean([member._probabilities(inputs) for member in self.members_.values()], axis=0)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class ODECClassifier(EnsembleClassifier):
     """Selects columns, standardises them, weights them, and gives them to the ensemble.
 
@@ -111,40 +101,12 @@ class ODECClassifier(EnsembleClassifier):
     Without `weights`, the columns are left unweighted.
     """
 
-    input_gains: np.ndarray | None = None  # see FeatureWeights.hand_over
+    input_gains: np.ndarray | None = field(default=None, init=False)  # see `hand_over`
 
-    def __init__(
-        self,
-        *,
-        features: Sequence[int] | None = None,
-        weights: Sequence[float] | float | None = None,
-        selected: int = SELECTED,
-        weighting: str = "each",
-        lstm_units: int = 128,
-        lstm_epochs: int = 75,
-        dnn_units: int = 128,
-        dnn_epochs: int = 50,
-        rbf_units: int = 32,
-        rbf_epochs: int = 75,
-        learning_rate: float = 0.001,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        super().__init__(
-            lstm_units=lstm_units,
-            lstm_epochs=lstm_epochs,
-            dnn_units=dnn_units,
-            dnn_epochs=dnn_epochs,
-            rbf_units=rbf_units,
-            rbf_epochs=rbf_epochs,
-            learning_rate=learning_rate,
-            batch_size=batch_size,
-            random_state=random_state,
-        )
-        self.features = features
-        self.weights = weights
-        self.selected = selected
-        self.weighting = weighting
+    features: Sequence[int] | None = None
+    weights: Sequence[float] | float | None = None
+    selected: int = SELECTED
+    weighting: str = "each"
 
     def column_weights(self) -> dict[int, float]:
         """The weight of each selected column, by its index."""

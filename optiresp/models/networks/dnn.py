@@ -54,23 +54,15 @@ class SigmoidLayers(Architecture):
         return ops.read_out(activity, weights)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class DNNClassifier(NetworkClassifier):
     """Two sigmoid hidden layers of `units` each, trained by Adam."""
 
-    def __init__(
-        self,
-        *,
-        units: int = 128,
-        epochs: int = 50,
-        learning_rate: float = 0.001,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        self.units = units
-        self.epochs = epochs
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.random_state = random_state
+    units: int = 128
+    epochs: int = 50
+    learning_rate: float = 0.001
+    batch_size: int = 32
+    random_state: Any = 0
 
     def _architecture(self, inputs: np.ndarray, classes: int) -> Architecture:
         return SigmoidLayers(inputs.shape[1], int(self.units), classes, layers=2)

@@ -87,25 +87,17 @@ class SequenceLSTM(OneStepLSTM):
         return ops.read_out(hidden, weights)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class LSTMClassifier(NetworkClassifier):
     """One LSTM layer, trained by Adam, on (items, time, columns) or on rows as one time step."""
 
     takes_sequences = True
 
-    def __init__(
-        self,
-        *,
-        units: int = 128,
-        epochs: int = 75,
-        learning_rate: float = 0.001,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        self.units = units
-        self.epochs = epochs
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.random_state = random_state
+    units: int = 128
+    epochs: int = 75
+    learning_rate: float = 0.001
+    batch_size: int = 32
+    random_state: Any = 0
 
     def _arrange(self, inputs: np.ndarray) -> np.ndarray:
         return inputs[:, 0] if inputs.ndim == 3 and inputs.shape[1] == 1 else inputs

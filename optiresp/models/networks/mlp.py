@@ -1,5 +1,6 @@
 """The multilayer perceptron of Mukherjee et al. (2021)."""
 
+from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
@@ -13,28 +14,19 @@ from optiresp.models.networks.dnn import SigmoidLayers
 from optiresp.models.networks.estimator import NEEDS, NetworkClassifier, check_counts, check_rate
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class MLPClassifier(NetworkClassifier):
     """One sigmoid layer, trained by SGD with momentum.
 
     Without `units`, the layer has (columns + classes) / 2 of them.
     """
 
-    def __init__(
-        self,
-        *,
-        units: int | None = None,
-        epochs: int = 500,
-        learning_rate: float = 0.3,
-        momentum: float = 0.2,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        self.units = units
-        self.epochs = epochs
-        self.learning_rate = learning_rate
-        self.momentum = momentum
-        self.batch_size = batch_size
-        self.random_state = random_state
+    units: int | None = None
+    epochs: int = 500
+    learning_rate: float = 0.3
+    momentum: float = 0.2
+    batch_size: int = 32
+    random_state: Any = 0
 
     def check_settings(self) -> None:
         if self.units is not None:

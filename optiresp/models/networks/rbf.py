@@ -72,23 +72,15 @@ def k_means(rows: np.ndarray, count: int, rng: Generator) -> np.ndarray:
     return centres
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class RBFClassifier(NetworkClassifier):
     """Gaussian units started by k-means; Adam trains their centres, widths and output weights."""
 
-    def __init__(
-        self,
-        *,
-        units: int = 32,
-        epochs: int = 75,
-        learning_rate: float = 0.001,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        self.units = units
-        self.epochs = epochs
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.random_state = random_state
+    units: int = 32
+    epochs: int = 75
+    learning_rate: float = 0.001
+    batch_size: int = 32
+    random_state: Any = 0
 
     def _architecture(self, inputs: np.ndarray, classes: int) -> Architecture:
         return GaussianUnits(inputs.shape[1], int(self.units), classes)

@@ -45,6 +45,7 @@ class Elman(Architecture):
         return ops.read_out(hidden, weights)
 
 
+@dataclass(kw_only=True, eq=False, repr=False)
 class RNNClassifier(NetworkClassifier):
     """One recurrent tanh layer, trained by Adam, on (items, time, columns) or on rows.
 
@@ -53,22 +54,12 @@ class RNNClassifier(NetworkClassifier):
 
     takes_sequences = True
 
-    def __init__(
-        self,
-        *,
-        units: int = 32,
-        epochs: int = 50,
-        steps: int = 4,
-        learning_rate: float = 0.001,
-        batch_size: int = 32,
-        random_state: Any = 0,
-    ) -> None:
-        self.units = units
-        self.epochs = epochs
-        self.steps = steps
-        self.learning_rate = learning_rate
-        self.batch_size = batch_size
-        self.random_state = random_state
+    units: int = 32
+    epochs: int = 50
+    steps: int = 4
+    learning_rate: float = 0.001
+    batch_size: int = 32
+    random_state: Any = 0
 
     def check_settings(self) -> None:
         super().check_settings()
