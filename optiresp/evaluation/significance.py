@@ -10,7 +10,7 @@ Scores are a matrix with a row a run and a column a method. How the runs relate 
 """
 
 from dataclasses import dataclass
-from math import comb, inf, nan, sqrt
+from math import comb, nan, sqrt
 from typing import Literal
 
 import numpy as np
@@ -20,7 +20,6 @@ from scipy import stats
 from optiresp.evaluation._ranks import rank_sum, signed_rank
 
 LEVEL = 0.05
-_MOST_RUNS = 1000
 
 
 @dataclass(frozen=True)
@@ -102,12 +101,6 @@ def friedman(scores: ArrayLike, design: Design | None = None) -> tuple[float, fl
     return float(statistic), float(stats.chi2.sf(statistic, methods - 1))
 
 
-def critical_difference(methods: int, runs: int, design: Design) -> float:
-    """The gap in mean ranks that Nemenyi's test needs (Demšar, 2006)."""
-    reach = stats.studentized_range.isf(LEVEL, methods, inf) / sqrt(2)
-    return float(reach * sqrt(methods * (methods + 1) / (6 * design.effective(runs))))
-
-
 def compare_pairs(scores: ArrayLike, design: Design) -> Pairs:
     """Test every pair of columns."""
     values = np.asarray(scores, dtype=float)
@@ -134,27 +127,6 @@ def fewest_runs(methods: int, design: Design) -> int:
     while 2 / (comb(2 * runs, runs) if design.unit == "run" else 2**runs) > level:
         runs += 1
     return runs
-
-
-def runs_needed(effect: float, methods: int, design: Design) -> int | None:
-    """The runs at which a pair with this effect size would hold. None if no number would."""
-    level = LEVEL / max(comb(methods, 2), 1)
-    runs = np.arange(fewest_runs(methods, design), _MOST_RUNS + 1)
-    if design.unit == "fold":
-        reached = np.sqrt([design.effective(count) for count in runs.tolist()])
-        critical = stats.t.isf(level / 2, runs - 1)
-    else:
-        # The ranks' normal approximation: z is about the effect size times this.
-        reached = np.sqrt(runs * (1.5 if design.unit == "run" else 0.75))
-        critical = stats.norm.isf(level / 2)
-    enough = runs[abs(effect) * reached >= critical]
-    return int(enough[0]) if len(enough) else None
-
-
-def data_needed(effect: float, methods: int, runs: int, design: Design) -> float:
-    """How many times as much data would make a pair of folds' scores hold, at the same gap."""
-    critical = stats.t.isf(LEVEL / max(comb(methods, 2), 1) / 2, runs - 1)
-    return float(critical**2 / (effect**2 * design.effective(runs))) if effect else inf
 
 
 def _deviation(values: np.ndarray, design: Design) -> np.ndarray:

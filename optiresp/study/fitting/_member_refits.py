@@ -3,15 +3,17 @@
 So members are fitted side by side, and one that several winners have in common is fitted once.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
+from typing import Any
 
 import numpy as np
 
-from optiresp.study.fitting._refitting import Tested, _auc, _steps, deciding
+from optiresp.evaluation.metrics import score_one
+from optiresp.study.fitting._refitting import Tested, deciding
 from optiresp.study.fitting._training import Params, Training, collecting_notices, setting
-from optiresp.study.fitting.pipeline import mean_weights
-from optiresp.study.fitting.predictor import class_probabilities
+from optiresp.study.fitting.pipeline import _shown_weights
+from optiresp.study.fitting.predictor import Predictor, class_probabilities
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ def refit_member(
         fitted = perf_counter()
         found = class_probabilities(pipeline, training.values(table, test), len(training.classes))
         timings = (fitted - started, perf_counter() - fitted)
-    gains = mean_weights([pipeline], training.width(table))
+    gains = _shown_weights(pipeline, training.width(table))
     return Refitted(found, *timings, gains, "weigh" in pipeline.named_steps, notices)
 
 
@@ -85,3 +87,26 @@ def _mean_gains(members: list[Refitted], shares: list[float] | None) -> dict[int
     used = sorted({column for member in members for column in member.gains or ()})
     gains = [[(member.gains or {}).get(column, 0.0) for column in used] for member in members]
     return dict(zip(used, np.average(gains, axis=0, weights=shares).tolist(), strict=True))
+
+
+def _steps(
+    training: Training, winner: Predictor, test: np.ndarray, mean: np.ndarray
+) -> dict[str, Any]:
+    """The rule and the cut-off, and the test rows' AUC before pooling and before covariates."""
+    steps: dict[str, Any] = {}
+    if isinstance(cut := winner.threshold, float):
+        steps["cutoff"] = 1 - cut if training.target == 0 else cut
+    if training.method.covariates_only:
+        return steps
+    cases = training.cases_of(test)
+    if winner.pool:
+        steps |= {"pool": winner.pool, "auc_by_item": _auc(training, test, mean)}
+    if winner.covariates:
+        heard = replace(winner, covariates=None).adjusted(mean, training.recordings_of(test), cases)
+        steps["auc_without_covariates"] = _auc(training, test[cases.first], heard)
+    return steps
+
+
+def _auc(training: Training, rows: np.ndarray, probabilities: np.ndarray) -> float:
+    scored = (training.labels[rows], probabilities.argmax(axis=1), probabilities)
+    return float(score_one("auc", *scored, training.classes, training.positive))

@@ -1,6 +1,6 @@
 """A method at one setting, as an imbalanced-learn pipeline that sees training rows only."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -67,22 +67,12 @@ def column_weights(pipeline: Pipeline, width: int) -> dict[int, float] | None:
     return used if weighs or len(used) < width else None
 
 
-def mean_weights(
-    pipelines: Sequence[Pipeline], width: int, shares: Sequence[float] | None = None
-) -> dict[int, float] | None:
-    """Over an ensemble, in which a column that a member leaves out has no weight there.
-
-    A model that picks its own columns is described by the first and best member alone.
-    """
-    if "weigh" not in pipelines[0].named_steps:
-        # The weights of whole sets are among the trial's variables already.
-        model = pipelines[0][-1]
-        plain = isinstance(model, ChosenFamily) and not model._picks_columns()
-        return None if plain else column_weights(pipelines[0], width)
-    members = [column_weights(pipeline, width) or {} for pipeline in pipelines]
-    used = sorted(set().union(*members))
-    gains = [[member.get(at, 0.0) for at in used] for member in members]
-    return dict(zip(used, np.average(gains, axis=0, weights=shares).tolist(), strict=True))
+def _shown_weights(pipeline: Pipeline, width: int) -> dict[int, float] | None:
+    """For the report. The weights of whole sets are among the trial's variables already."""
+    model, weighed = pipeline[-1], "weigh" in pipeline.named_steps
+    if isinstance(model, ChosenFamily) and not (weighed or model._picks_columns()):
+        return None
+    return column_weights(pipeline, width)
 
 
 def traded(method: PipelinePart, values: list[float], width: int) -> list[float]:

@@ -10,8 +10,8 @@ from sklearn.metrics import roc_auc_score
 from optiresp import InputError
 from optiresp.data import Dataset, Item
 from optiresp.study.file.loading import load_study
-from optiresp.study.fitting._refitting import fit_winner, refit_and_test
-from optiresp.study.fitting.scoring import score_candidate
+from optiresp.study.fitting._refitting import fit_winner
+from optiresp.study.fitting.scoring import refit_and_test, score_candidate
 from optiresp.study.plan._clinical import telling_auc
 from optiresp.study.plan.planner import make_plan
 from optiresp.study.plan.preparation import load_data

@@ -11,8 +11,8 @@ from sklearn.linear_model import LogisticRegression
 
 from optiresp.data import Dataset, Item
 from optiresp.study.fitting import predictor
-from optiresp.study.fitting._refitting import fit_winner, refit_and_test
-from optiresp.study.fitting.scoring import score_candidate
+from optiresp.study.fitting._refitting import fit_winner
+from optiresp.study.fitting.scoring import refit_and_test, score_candidate
 from optiresp.study.method import Method
 from optiresp.study.plan.inputs import Inputs
 from optiresp.study.plan.protocol import Protocol
