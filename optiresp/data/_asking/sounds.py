@@ -97,7 +97,7 @@ def _joined(items: Sequence[Item], sounds: Sequence[str], asked: Asked) -> list[
     """With no subject given, files are one person's if their paths differ only in the sound."""
     whole = [item for item in items if len(item.clips) > 1]
     parts = [
-        replace(item, label="", split="", subject=item.subject or _owner(item))
+        replace(item, label="", split="", subject=item.subject or _owner(item, sounds))
         for item in items
         if len(item.clips) == 1
     ]
@@ -111,6 +111,10 @@ def _joined(items: Sequence[Item], sounds: Sequence[str], asked: Asked) -> list[
     return whole
 
 
-def _owner(item: Item) -> str:
-    ((sound, clip),) = item.clips.items()
-    return "\0" + _word(sound).sub("", clip.path.with_suffix("").as_posix())
+def _owner(item: Item, sounds: Sequence[str]) -> str:
+    """Its path without any sound, since a folder such as `cough-study` may hold them all."""
+    (clip,) = item.clips.values()
+    path = clip.path.with_suffix("").as_posix()
+    for sound in sorted(sounds, key=len, reverse=True):
+        path = _word(sound).sub("", path)
+    return "\0" + path

@@ -94,11 +94,11 @@ def _about_unused(tree: Tree, unused: list[str], way: Way) -> list[str]:
         first, explained = telling[0], frozenset().union(*(each.explained for each in telling))
         others = set(range(len(first.sheet.header))) - {first.sheet.places.get("file")}
         columns = [tidy(first.sheet.header[at]) for at in sorted(others)]
+        contents = f"the columns {listed(columns)}" if columns else "no other column"
         notices.append(
             f"Not used, though it has rows for {len(explained):,} of the {len(tree.audio):,} "
-            f"recordings: {listed([each.name for each in telling], 3)}, with the columns "
-            f"{listed(columns)}. If the labels or subjects are there, name it in the option "
-            "'sheet'."
+            f"recordings: {listed([each.name for each in telling], 3)}, with {contents}. If the "
+            "labels or subjects are there, name it in the option 'sheet'."
         )
     lone = [
         name

@@ -8,6 +8,7 @@ import pytest
 import yaml
 
 from optiresp.data import audio, describe, load
+from optiresp.data._asking.recordings import read_recordings
 from optiresp.errors import InputError
 from tests.data.making import labels, reasons, warned, wav, wavs, write
 
@@ -157,3 +158,42 @@ def test_a_study_that_an_earlier_reader_began_gets_its_old_items(root):
     wav(root / old.items[0].name)
     with pytest.raises(InputError, match="no column called 'label'"):
         as_begun(lambda **more: load(root, **more), entry, [stored])
+
+
+@pytest.mark.parametrize(
+    ("labelled", "path", "sheet"),
+    [
+        (True, "", "who.csv"),
+        (True, "", ["labels.csv", "who.csv"]),
+        (True, "labels.csv", "who.csv"),
+        (False, "", "who.csv"),
+    ],
+)
+def test_a_second_sheet_of_the_same_files_gives_their_subjects(tmp_path, labelled, path, sheet):
+    names = [f"{label}/r{at}.wav" for at, label in enumerate(["ill", "ill", "well", "well"])]
+    wavs(tmp_path, *names)
+    if labelled:
+        rows = "".join(f"{name},{name.split('/')[0]}\n" for name in names)
+        write(tmp_path / "labels.csv", "file,label\n" + rows)
+    write(tmp_path / "who.csv", "file,patient\nr2,bo\nr1.wav,al\nr0.wav,al\n")
+    dataset = load(tmp_path / path, sheet=sheet)
+    found = [(item.label, item.subject) for item in dataset.items]
+    assert found == [("ill", "al"), ("ill", "al"), ("well", "bo"), ("well", "")]
+    assert warned(dataset, "1 of 4 files match no row")
+    write(tmp_path / "who.csv", "file,patient\nr0.wav,al\nr0.wav,bo\n")
+    with pytest.raises(InputError, match="rows that differ for 'r0"):
+        load(tmp_path / path, sheet=sheet)
+
+
+def test_a_sheet_of_subjects_is_joined_to_the_manifest_beside_it(tmp_path):
+    wavs(tmp_path, "a.wav", "b.wav")
+    write(tmp_path / "list.csv", "file,subject,label\na.wav,al,ill\nb.wav,bo,well\n")
+    write(tmp_path / "people.csv", "subject,Age\nbo,7\nal,9\n")
+    assert [item.fields["Age"] for item in load(tmp_path, sheet="people.csv").items] == ["9", "7"]
+
+
+def test_a_sound_in_a_folders_name_does_not_part_a_persons_files(tmp_path):
+    wavs(tmp_path, *(f"cough-study/{who}/{s}.wav" for who in "ab" for s in ("cough", "breath")))
+    items = read_recordings([tmp_path], ["cough", "breath"], {}).items
+    owners = [{clip.path.parent.name for clip in item.clips.values()} for item in items]
+    assert owners == [{"a"}, {"b"}]

@@ -22,7 +22,7 @@ def chosen_sheets(tree: Tree, way: Way) -> list[Found]:
     """Those that list the recordings, or their subjects, or one kind and then the other."""
     found = [each for each in survey(tree, way) if each.explained and not has_features(each)]
     lists = [each for each in found if each.lists_files]
-    labelled = [each for each in lists if "label" in each.sheet.places]
+    labelled = _with_labels(lists)
     if labelled or not way.labelled:
         return _covering(labelled or lists, tree, insist=way.labelled)
     own = {header_key(name) for name in field_names(way.names or ())}
@@ -30,7 +30,7 @@ def chosen_sheets(tree: Tree, way: Way) -> list[Found]:
     if header_key(way.columns.get("label", "label")) in own and wanted <= own:
         return []
     found = [replace(each, sheet=with_lone_label(each.sheet)) for each in found]
-    labelled = [each for each in found if "label" in each.sheet.places]
+    labelled = _with_labels(found)
     by_folder = any("/" in each.names[0] for each in found if each.names and _is_top(each, tree))
     # A lone column with no header is a surer label in each folder's own sheet than above them.
     sure = [each.explained for each in labelled if has_header(each.sheet) or "/" in each.name]
@@ -50,6 +50,41 @@ def chosen_sheets(tree: Tree, way: Way) -> list[Found]:
     best = max(labelled or found, key=_worth, default=None)
     rivals = [each for each in labelled or found if best and each.lists_files == best.lists_files]
     return _covering(rivals, tree, insist=bool(labelled))
+
+
+def lists_and_further(found: list[Found], tree: Tree, way: Way) -> tuple[list[Found], list[Found]]:
+    """The sheets that list the recordings, and those that only say more about the same ones.
+
+    If the user named only the second kind, the labels are found as if none had been named.
+    """
+    lists = [each for each in found if each.lists_files]
+    people = [each for each in found if not each.lists_files]
+    labelled = _with_labels(lists)
+    if way.sheet and way.labelled and not (labelled or way.names):
+        if not lists and not (people[0].names or way.subject):
+            return _unnamed_lists(tree, way), []
+        if lists and not _with_labels(people):
+            unnamed = _unnamed_lists(tree, way)
+            if unnamed and _about_the_same(lists, unnamed) == lists:
+                return unnamed, lists
+            whose = all("subject" in each.sheet.places for each in lists)
+            if whose and not unnamed and "label" not in way.columns and has_class_folders(tree):
+                return [], lists
+    further = _about_the_same([each for each in lists if each not in labelled], labelled)
+    return [each for each in lists if each not in further], further
+
+
+def _unnamed_lists(tree: Tree, way: Way) -> list[Found]:
+    chosen = chosen_sheets(tree, replace(way, sheet=None))
+    return [each for each in _with_labels(chosen) if each.lists_files]
+
+
+def _with_labels(found: list[Found]) -> list[Found]:
+    return [each for each in found if "label" in each.sheet.places]
+
+
+def _about_the_same(sheets: list[Found], others: list[Found]) -> list[Found]:
+    return [each for each in sheets if any(each.explained & other.explained for other in others)]
 
 
 def _is_top(found: Found, tree: Tree) -> bool:

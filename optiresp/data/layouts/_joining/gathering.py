@@ -11,7 +11,12 @@ from typing import Any
 from optiresp.data.audio import AudioError
 from optiresp.data.layouts import folders
 from optiresp.data.layouts._joining import advice
-from optiresp.data.layouts._joining.choice import chosen_sheets, has_class_folders
+from optiresp.data.layouts._joining.by_file import with_rows_by_file
+from optiresp.data.layouts._joining.choice import (
+    chosen_sheets,
+    has_class_folders,
+    lists_and_further,
+)
 from optiresp.data.layouts._joining.names import field_names, fields_of
 from optiresp.data.layouts._joining.subjects import with_subjects
 from optiresp.data.layouts._joining.survey import (
@@ -44,7 +49,7 @@ def gather(tree: Tree, way: Way, listing: Listing, *, manifest: bool = False) ->
     if tree.file:
         return with_both_times(widened(_manifest(tree.file, way), tree, way, listing))
     found = _named_sheets(tree, way, everywhere) if way.sheet else chosen_sheets(tree, way)
-    lists = [each for each in found if each.lists_files]
+    lists, further = lists_and_further(found, tree, way)
     people = [each for each in found if not each.lists_files]
     if lists:
         base = _listed(lists, tree, everywhere)
@@ -53,6 +58,8 @@ def gather(tree: Tree, way: Way, listing: Listing, *, manifest: bool = False) ->
     else:
         base = Joined.made(tree.root, ["file"], [[file.name] for file in tree.audio], "")
         base = replace(base, places={"file": 0}, locator=everywhere)
+    if further:
+        base = with_rows_by_file(base, _listed(further, tree, everywhere), listing)
     return with_both_times(_completed(base, found, people, tree, way, listing))
 
 
@@ -63,6 +70,13 @@ def widened(base: Joined, tree: Tree, way: Way, listing: Listing) -> Joined:
         for name, path in _paths(tree, way)
         if path != base.path
     ]
+    nameless = "subject" not in base.places and not (way.names or way.subject)
+    if nameless and "file" in base.places:
+        for each in [each for each in people if each.lists_files]:
+            locator = base.locator and Locator(each.sheet.path)
+            side = Joined.of(each.sheet, each.name, _A_FILE, locator=locator)
+            base = with_rows_by_file(base, side, listing)
+            people.remove(each)
     return _completed(base, people, people, tree, way, listing)
 
 
@@ -172,7 +186,7 @@ def _completed(
                 f"'names: \"{names[0]}\"' would do. Set that option to confirm or change it."
             )
         table = with_subjects(table, side, way, listing)
-    if not base.sources and way.labelled:
+    if not base.origins[0] and way.labelled:
         table = _with_folders(table, tree, way)
     own = {r: tidy(table.header[at]) for r, at in table.places.items() if r in HEADERS}
     own = {
