@@ -63,10 +63,11 @@ def _scores(verdicts: Verdicts, names: Sequence[str]) -> list[Cell]:
 
 
 def _together(clinic: Clinic) -> str:
+    known = bool((clinic.results.items["subject"] != "").any())
     return (
-        f"Over the held-out {clinic.noun}s of all folds together, so a score can differ a little "
-        "from the mean over folds. A subject counts once in an interval."
-    )
+        f"The held-out {clinic.noun}s of all folds are scored together, so a score can differ a "
+        "little from the mean over folds."
+    ) + " A subject counts once in an interval." * known
 
 
 def _operating_table(clinic: Clinic, methods: Sequence[Method]) -> Table:
@@ -78,9 +79,9 @@ def _operating_table(clinic: Clinic, methods: Sequence[Method]) -> Table:
         rows.append([*about, *_scores(clinic.verdicts(method), _RATES)])
     headings = [measure(name).heading.replace("Precision", "PPV") for name in _RATES]
     notes = [
-        f"A cut-off is the probability of '{clinic.evidence.positive}' from which that is the "
-        "verdict. Any choice was made on each fold's validation rows, and the scores are what it "
-        "then achieved on the test rows. PPV and NPV hold only for this mix of classes.",
+        f"The verdict is '{clinic.evidence.positive}' when its probability reaches the cut-off. A "
+        "chosen cut-off comes from each fold's validation rows, and the scores from its test rows. "
+        "PPV and NPV hold only for this mix of classes.",
         _together(clinic),
         *leak_notes(methods),
     ]
@@ -97,9 +98,9 @@ def _calibration_table(clinic: Clinic, methods: Sequence[Method]) -> Table:
             rows.append([label_of(method), "yes" if method.calibrate else "no", *fitted, *shares])
     header = ["Method", "Calibrated", *_headings("Slope", "Intercept", "Brier score")]
     notes = [
-        "A slope of 1 and an intercept of 0 are ideal. Under 1, the probabilities are too extreme, "
-        "and over 1 too timid. The intercept is fitted with the slope held at 1: above 0, they are "
-        "too low.",
+        "A slope of 1 and an intercept of 0 are ideal. A slope under 1 means that the "
+        "probabilities are too extreme, and one over 1 that they are too timid. The intercept is "
+        "fitted with the slope held at 1: above 0, it means that they are too low.",
         _together(clinic),
         *leak_notes(methods),
     ]

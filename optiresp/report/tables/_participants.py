@@ -36,7 +36,7 @@ def participants_table(clinic: Clinic) -> Table:
     if sum(map(len, people[1:])) > len(people[0]):
         notes.append("A subject whose items differ in their labels counts under each.")
     if not len(results.fields.columns):
-        notes.append("The columns that `covariates` and `subgroups` name are described here too.")
+        notes.append("To describe age, sex or the like here, name those columns under subgroups.")
     header = ["Characteristic", "Group", "All", *results.classes]
     return Table("participants", "Participants", header, rows, notes, stubs=2)
 
@@ -85,6 +85,5 @@ def flow_table(clinic: Clinic) -> Table | None:
     width = 2 if found["subjects"] or used[1] else 1
     rows: list[list[Cell]] = [[step, *counts[:width]] for step, counts in steps]
     notes = ["A subject is left out only if none of its items is used."] * (width > 1)
-    return Table(
-        "flow", "From files to scores", ["Step", "Items", "Subjects"][: 1 + width], rows, notes
-    )
+    title = f"From {'files' if files else 'rows'} to scores"
+    return Table("flow", title, ["Step", "Items", "Subjects"][: 1 + width], rows, notes)

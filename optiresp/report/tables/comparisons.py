@@ -63,7 +63,9 @@ def ranks_table(comparison: Comparison, name: str, title: str, section: Section)
     notes = [f"Confidence intervals of the mean over {counted(comparison.runs, comparison.unit)}"]
     if comparison.interval_of:
         corrected = ": Wilson's, from the variance over held-out subjects and that between runs"
-    notes[0] += f"{corrected}. Two can overlap though their methods differ. Rank 1 is the best."
+    several = len(comparison.methods) > 1
+    notes[0] += f"{corrected}."
+    notes[0] += " Two can overlap though their methods differ. Rank 1 is the best." * several
     statistic, p = significance.friedman(comparison.merits)
     if design.unit != "fold" and not np.isnan(p):
         notes.append(

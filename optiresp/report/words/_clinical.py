@@ -23,8 +23,8 @@ _FOR_THE_AUTHOR = (
     "the title, abstract, clinical context, intended users and aims (items 1 to 4)",
     "where and when the data was collected (5)",
     "the setting, who was eligible, and any treatment (6)",
-    "how the label was established, by whom, and whether blind to the sounds (8)",
-    "the device, and how and when the sounds and any covariates were taken (9)",
+    "how the label was established, by whom, and whether blind to the predictors (8)",
+    "the device, and how and when the predictors were measured (9)",
     "why this many participants are enough (10)",
     "what was done about fairness (14)",
     "ethical approval and consent (17)",
@@ -138,7 +138,7 @@ def reporting_paragraphs(clinic: Clinic) -> list[list[str]]:
     events = int((items["label"] == positive).sum())
     said = [
         f"The outcome was '{positive}', in {events:,} of {counted(len(items), clinic.noun)} "
-        f"({events / len(items):.0%}); no calculation set that number."
+        f"({events / len(items):.0%}). The sample's size was not set by a calculation."
     ]
     if method.covariates:
         said.append(
@@ -153,9 +153,8 @@ def reporting_paragraphs(clinic: Clinic) -> list[list[str]]:
     evened = ["SMOTE"] * method.smote + ["class weights"] * weighs
     cut = f"chosen on validation rows for {cut_in_words(method)}" if cut_in_words(method) else "0.5"
     said.append(
-        f"In {name_of(method)}, the classes' sizes were "
-        f"{f'offset by {listed(evened)}' if evened else 'left as they are'}; its output is a "
-        f"probability, and the cut-off was {cut}."
+        f"{name_of(method)} was trained with {listed(evened) if evened else 'no correction'} for "
+        f"the classes' sizes. Its output is a probability, and the cut-off was {cut}."
     )
     rivals = [m for m in results.methods if not (m.covariates_only or m.leaks or m.search_of)]
     if rivals[1:] and not isinstance(results.settings.get("export"), str):
