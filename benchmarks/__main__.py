@@ -12,6 +12,7 @@ import sys
 from time import monotonic
 
 BENCHMARKS = (
+    "fixed_costs",
     "whole_studies",
     "against_script",
     "odec_evaluation",
