@@ -38,6 +38,10 @@ from optiresp.study.run.session import Session
 from optiresp.study.run.warming import begin_warming, warm_up
 from optiresp.study.tracking import Tracker
 
+# The export repeats a run's work on all the data. If that is short, a worker that draws the report
+# meanwhile saves less time than it spends on analysing the results again.
+_WORK, _LONG_EXPORT_SECONDS = ["search_seconds", "fit_seconds"], 2.0
+
 
 class _Shown(Results):
     """Results that a notebook can show. The record itself knows nothing of the report."""
@@ -147,7 +151,7 @@ def _run_study(
             if not several:
                 results = _launch(sets[0], folder, pool, trackers[0], progress, on_scores)
             else:
-                _store_sets(file, sets, folder)
+                _store_sets(file, sets, folder, old)
                 for number, (prepared, tracker) in enumerate(zip(sets, trackers, strict=True), 1):
                     progress.say(f"Data set {number} of {len(sets)}: {prepared.data_name}")
                     with locked(home := folder / SETS / prepared.data_name):
@@ -180,23 +184,27 @@ def load_results(folder: str | Path) -> Results:
 
 def rebuild_report(folder: Path) -> Results:
     """Write every view of a folder's record again. Nothing is trained."""
-    results = read_results(folder)
-    for part in (*results.sets.values(), *results.tested_on.values()):
-        rebuild_report(part.folder)
-    _write_views(results)
+    _write_all_views(results := read_results(folder))
     return results
 
 
+def _write_all_views(results: Results) -> None:
+    for part in (*results.sets.values(), *results.tested_on.values()):
+        rebuild_report(part.folder)
+    _write_views(results)
+
+
 def _as_it_began(file: StudyFile, folder: Path) -> Path | None:
-    """Release 0.2.0's version of a shipped study, if that differs and `folder` is as old."""
+    """The version of a shipped study in the release that began `folder`, if that differs."""
     given = Path(file.document.name)
     shipped = shipped_studies().get(given.stem)
     if not (
         shipped and given.is_file() and given.samefile(shipped) and (folder / JOURNAL).exists()
     ):
         return None
-    earlier = shipped.parent / "0.2.0" / shipped.name
-    return earlier if earlier.is_file() and StoredStudy.read(folder).begun_in < 3 else None
+    release = {1: "0.1.0", 2: "0.2.0"}.get(StoredStudy.read(folder).begun_in)
+    earlier = shipped.parent / str(release) / shipped.name
+    return earlier if earlier.is_file() else None
 
 
 def _write_views(results: Results) -> None:
@@ -233,9 +241,12 @@ def _make_it_a_set(folder: Path, old: StoredStudy, sets: list[Prepared]) -> None
     (folder / "data.json").unlink()
 
 
-def _store_sets(file: StudyFile, sets: list[Prepared], folder: Path) -> None:
+def _store_sets(
+    file: StudyFile, sets: list[Prepared], folder: Path, old: StoredStudy | None
+) -> None:
     """The folder's own study.yaml names its sets. Its journal stays empty."""
     stored = Prepared(file, Plan(sets[0].plan.kind, notices=file.notices)).to_store()
+    stored.begun_in = (old or stored).begun_in
     replace(stored, sets=[each.data_name for each in sets]).write(folder)
     (folder / JOURNAL).touch()
 
@@ -309,7 +320,7 @@ def _run(
 
 @contextmanager
 def _writing_views(session: Session, results: Results) -> Iterator[None]:
-    """Before the block; or during it, if the block is an export and a worker can be spared.
+    """Before the block; or during it, if the block is a long export and a worker can be spared.
 
     If the report is to say what the export's own search chose, it waits for the block.
     """
@@ -319,7 +330,8 @@ def _writing_views(session: Session, results: Results) -> Iterator[None]:
         yield
         _write_views(replace(results, exported=_exported(session.journal)))
         return
-    if not (workers.local and workers.capacity > 1 and _exports(session, results)):
+    spare = workers.local and workers.capacity > 1 and _exports(session, results)
+    if not (spare and results.runs[_WORK].sum(axis=1).max() > _LONG_EXPORT_SECONDS):
         _write_views(results)
         yield
         return

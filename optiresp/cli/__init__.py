@@ -10,7 +10,7 @@ from types import FrameType
 from typing import TYPE_CHECKING, Any
 
 from optiresp._support.addresses import redact
-from optiresp.cli._sharing_imports import fix_the_hash_seed
+from optiresp.cli import _own_process
 from optiresp.errors import InputError, OptirespError
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ def __getattr__(name: str) -> Any:
 
 def main() -> None:
     """Exit with 0 when done, 2 for bad input, 130 when interrupted and 1 for anything else."""
-    fix_the_hash_seed()
+    _own_process.begin()
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
@@ -46,7 +46,9 @@ def main() -> None:
 
         app(prog_name="optiresp")
     except SystemExit as end:
-        if end.code == 130:
+        if not end.code:
+            _own_process.succeed()
+        elif end.code == 130:
             _say("Interrupted. Finished work is kept, and the same command goes on from it.")
         raise
     except Exception as error:

@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 from optiresp._version import __version__
-from optiresp.cli._sharing_imports import share_imports
+from optiresp.cli._own_process import share_imports
 
 if TYPE_CHECKING:
     from optiresp.study.record.results import Results
@@ -78,21 +78,23 @@ def run(
     if not scheduler:
         share_imports(study)
     from optiresp.cli._ending import Ending
+    from optiresp.report.joined import _analysing_once
     from optiresp.workflow import _run_study
 
     ending = Ending(_width(), partial(_next_steps, study))
-    results = _run_study(
-        study,
-        data=data,
-        out=out,
-        workers=workers,
-        scheduler=scheduler,
-        settings=settings or (),
-        quick=quick,
-        fresh=fresh,
-        on_scores=ending.print_scores,
-    )
-    ending.print_rest(results)
+    with _analysing_once():
+        results = _run_study(
+            study,
+            data=data,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            settings=settings or (),
+            quick=quick,
+            fresh=fresh,
+            on_scores=ending.print_scores,
+        )
+        ending.print_rest(results)
 
 
 def _next_steps(study: str, results: "Results") -> list[str]:
@@ -151,12 +153,17 @@ def features(
 @app.command()
 def report(folder: Folder) -> None:
     """Rebuild a study's tables, figures and page. Nothing is trained."""
+    from optiresp.cli._ending import Ending
+    from optiresp.report.joined import _analysing_once
     from optiresp.study.progress import showing_progress
-    from optiresp.workflow import rebuild_report
+    from optiresp.study.record.reading import read_results
+    from optiresp.workflow import _write_all_views
 
-    with showing_progress():
-        results = rebuild_report(folder)
-    _print_results(results)
+    ending = Ending(_width())
+    with _analysing_once(), showing_progress():
+        ending.print_scores(results := read_results(folder))
+        _write_all_views(results)
+        ending.print_rest(results)
 
 
 @app.command("compare")
@@ -273,8 +280,10 @@ def _width() -> int:
 
 def _print_results(results: "Results") -> None:
     from optiresp.cli._ending import Ending
+    from optiresp.report.joined import _analysing_once
 
-    Ending(_width()).print_rest(results)
+    with _analysing_once():
+        Ending(_width()).print_rest(results)
 
 
 def _options_by_part(settings: list[str] | None, *parts: str) -> dict[str, dict[str, Any]]:

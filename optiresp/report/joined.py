@@ -1,6 +1,8 @@
 """The report of a study of several data sets. Each set also has a whole report of its own."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -23,8 +25,28 @@ if TYPE_CHECKING:
     from optiresp.report.figures.chart import Chart
 
 
+_kept: ContextVar[list[Contents]] = ContextVar("kept")
+
+
 def contents_of(results: Results) -> Contents:
-    return JoinedContents(results) if results.sets else Contents(results)
+    kept = _kept.get([])
+    for contents in kept:
+        if contents.results.runs is results.runs and contents.results.folder == results.folder:
+            # What was exported may be new, and no analysis depends on that.
+            contents.results = contents.evidence.results = results
+            return contents
+    kept[:] = [JoinedContents(results) if results.sets else Contents(results)]
+    return kept[0]
+
+
+@contextmanager
+def _analysing_once() -> Iterator[None]:
+    """In the block, the screen and the report of one launch share their analysis."""
+    token = _kept.set([])
+    try:
+        yield
+    finally:
+        _kept.reset(token)
 
 
 class JoinedContents(Contents):

@@ -15,7 +15,14 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
-from matplotlib.ticker import FuncFormatter, LogFormatter, NullFormatter
+from matplotlib.ticker import (
+    AutoLocator,
+    FixedLocator,
+    FuncFormatter,
+    LogFormatter,
+    MaxNLocator,
+    NullFormatter,
+)
 
 from optiresp._support.storage import replacing
 from optiresp.report.table import one_line
@@ -123,6 +130,14 @@ def add_legend(
     )
 
 
+def _settle_ticks(figure: Figure) -> None:
+    """Or else they would be found anew, several times for each file."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if type(axis.get_major_locator()) in (AutoLocator, MaxNLocator):
+            axis.axes.apply_aspect()
+            axis.set_major_locator(FixedLocator(axis.get_majorticklocs().tolist()))
+
+
 def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:
     """Write the PNG and the PDF, with `stamp` along the foot, and return the PNG."""
     figure = chart.figure
@@ -139,6 +154,7 @@ def save_chart(chart: Chart, folder: Path, stamp: str = "") -> bytes:
     if engine := figure.get_layout_engine():
         engine.execute(figure)
         figure.set_layout_engine(None)
+        _settle_ticks(figure)
     with replacing(folder / f"{chart.name}.png") as scratch:
         figure.savefig(scratch, pil_kwargs={"compress_level": 3}, metadata={"Software": None})
         image = scratch.read_bytes()

@@ -1,16 +1,21 @@
-"""Spares a process the libraries that another imports only because they happen to be installed."""
+"""Spares a process of ours the work that libraries do on import, and that no study needs."""
 
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from threading import active_count
+from typing import Any
 
 from optiresp._support.patching import may_patch
 
 
 @contextmanager
 def without(*libraries: str) -> Iterator[None]:
-    """In the block they cannot be imported, unless they have been, or another thread may try."""
+    """For libraries that another imports only because they happen to be installed.
+
+    In the block they cannot be imported, unless they have been, or another thread may try.
+    """
     allowed = active_count() == 1 and may_patch("python")
     hidden = [name for name in libraries if allowed and name not in sys.modules]
     sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
@@ -19,3 +24,28 @@ def without(*libraries: str) -> Iterator[None]:
     finally:
         for name in hidden:
             sys.modules.pop(name, None)
+
+
+class _AsWritten(dict[str, list[str]]):
+    """Stands in for SciPy's parsed docstring. SciPy drops the first line, a signature."""
+
+    def __init__(self, function: Any) -> None:
+        super().__init__(Notes=[])
+        self._text = function.__doc__ or ""
+
+    def __str__(self) -> str:
+        return f"\n{self._text}"
+
+
+@contextmanager
+def without_scipys_notes() -> Iterator[None]:
+    """SciPy parses hundreds of its docstrings, to add a note on the kinds of array they take."""
+    if not may_patch("scipy"):
+        yield
+        return
+    module: Any = import_module("scipy._lib._array_api")
+    parser, module.FunctionDoc = module.FunctionDoc, _AsWritten
+    try:
+        yield
+    finally:
+        module.FunctionDoc = parser

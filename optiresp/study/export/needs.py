@@ -20,8 +20,11 @@ _FOR_RESNET = {"keras", "tensorflow"}
 _RESNET = "optiresp.models.images.resnet"
 # It imports only librosa and what librosa itself requires.
 _LOADS_LIBROSA = "optiresp.features.librosa_loading"
-_CALLS_TO_IMPORT = re.compile(rb"\b(import_module|load|library)\s*\(")
-_BLOCKS = ("body", "orelse", "finalbody", "handlers", "cases")
+_CALLS_TO_IMPORT = re.compile(rb"\b(import_module|load|library)\(\s*[\"']")
+_FOR_TYPES = re.compile(rb"^if TYPE_CHECKING:\n(?: +.*\n|\n)*", re.MULTILINE)
+_STATEMENT = re.compile(
+    rb"^ *(from [\w.]+ import (?:\([^)]*\)|.+)|import [\w.]+(?= as |  #|$))", re.MULTILINE
+)
 
 
 class Needs:
@@ -62,8 +65,16 @@ class Needs:
             if top != "optiresp":
                 self.files[path] = file
             package = module if file.stem == "__init__" else module.rpartition(".")[0]
-            for imported in _imports(file.read_bytes(), package):
+            source = _outline(file.read_bytes()) if top == "optiresp" else file.read_bytes()
+            for imported in _imports(source, package):
                 self._follow(imported, self._ours if top == "optiresp" else self._theirs)
+
+
+def _outline(source: bytes) -> bytes:
+    """Only the imports of a file of ours, whose layout is known. Parsing them all takes long."""
+    if _CALLS_TO_IMPORT.search(source) or b"\r" in source:
+        return source
+    return b"\n".join(_STATEMENT.findall(_FOR_TYPES.sub(b"", source)))
 
 
 def _imports(source: bytes, package: str) -> Iterator[str]:
@@ -72,8 +83,6 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
         waiting: list[ast.AST] = [ast.parse(source)]
     except SyntaxError:  # a file that is never really imported
         return
-    # Most of a tree is expressions, and few files import by a call.
-    fields = None if _CALLS_TO_IMPORT.search(source) else _BLOCKS
     while waiting:
         node = waiting.pop()
         if isinstance(node, ast.Import):
@@ -86,8 +95,6 @@ def _imports(source: bytes, package: str) -> Iterator[str]:
             waiting += node.orelse
         elif isinstance(node, ast.Call) and (name := _imported_by_call(node)):
             yield name
-        elif fields:
-            waiting += (child for field in fields for child in getattr(node, field, ()))
         else:
             waiting += ast.iter_child_nodes(node)
 

@@ -188,3 +188,15 @@ def test_it_refuses_other_weights_for_whisper_than_it_was_fitted_with(run):
     Path(weights).write_bytes(b"other weights")
     with pytest.raises(InputError, match=stored["digest"]):
         model.predict("project/sounds")
+
+
+def test_the_outline_of_each_file_of_ours_has_all_its_imports():
+    from optiresp.study.export import needs
+
+    for file in Path(needs.__file__).parents[2].rglob("*.py"):
+        source = file.read_bytes()
+        whole, brief = (
+            set(needs._imports(s, "optiresp")) for s in (source, needs._outline(source))
+        )
+        assert whole <= brief, file
+        assert all(name.startswith("optiresp.") for name in brief - whole), file
