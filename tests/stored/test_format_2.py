@@ -9,6 +9,7 @@ from sklearn.datasets import load_wine
 
 from optiresp import InputError, load_model, load_results
 from optiresp.study.record.scores import summary
+from optiresp.study.record.stored import StoredStudy
 
 STORED = Path(__file__).with_name("format-2")
 
@@ -30,6 +31,7 @@ def test_launching_it_again_trains_nothing(optiresp, tmp_path):
     journals = {path: path.read_bytes() for path in tmp_path.rglob("journal.log")}
     assert optiresp("run", STORED / "sets.yaml", "--workers", 1).status == 0
     assert {path: path.read_bytes() for path in journals} == journals
+    assert StoredStudy.read(tmp_path / "results/sets").begun_in == 2
 
 
 def test_a_sets_model_predicts(tmp_path):

@@ -7,9 +7,11 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from optiresp import workflow
 from optiresp._support.pretrained import locate
 from optiresp.errors import InputError
 from optiresp.study.exported import ExportedModel
+from optiresp.study.file.loading import load_study
 
 ARCHIVE = Path(__file__).with_name("0.1.0") / "samples.tar.xz"
 PRETRAINED = {"resnet50": "microsoft/resnet-50", "whisper": "openai/whisper-tiny"}
@@ -68,3 +70,10 @@ def test_a_stopped_study_ends_as_the_whole_one_did(optiresp, unpacked, monkeypat
         before = pd.read_csv(f"whole/{study}/{table}.csv").drop(columns="seconds", errors="ignore")
         after = pd.read_csv(f"results/{study}/{table}.csv")
         pd.testing.assert_frame_equal(after[list(before)], before)
+
+
+@pytest.mark.parametrize(("name", "ensemble"), [("odec", 10), ("best", 5)])
+def test_a_shipped_study_that_has_changed_goes_on_as_it_began(unpacked, name, ensemble):
+    earlier = workflow._as_it_began(load_study(name), unpacked / "results/classifier")
+    assert earlier.parent.name == "0.1.0"
+    assert load_study(earlier).study.ensemble == ensemble
