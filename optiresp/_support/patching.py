@@ -14,6 +14,7 @@ SWITCH = "OPTIRESP_PLAIN"
 TESTED = {
     "keras": ("3.16",),
     "librosa": ("0.11",),
+    "matplotlib": ("3.11",),
     "mlflow": ("3.18",),
     "numba": ("0.68",),
     "python": ("3.11", "3.12", "3.13", "3.14"),
