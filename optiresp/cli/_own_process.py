@@ -67,7 +67,8 @@ def share_imports(study: str) -> None:
     if os.environ.get("PYTHONHASHSEED") != pool._hash_seed():
         return
     before, command = dict(os.environ), os.getpid()
-    os.environ.update(pool._environment(pool._hash_seed()))
+    # Should BLAS be given more threads later, they are to sleep when idle, and not spin.
+    os.environ.update({"OPENBLAS_THREAD_TIMEOUT": "4"} | pool._environment(pool._hash_seed()))
     try:
         if _has_data(study):
             # imbalanced-learn would import pytest. The order matters, since pydantic and skops
