@@ -38,9 +38,8 @@ from optiresp.study.run.session import Session
 from optiresp.study.run.warming import begin_warming, warm_up
 from optiresp.study.tracking import Tracker
 
-# The export repeats a run's work on all the data. If that is short, a worker that draws the report
-# meanwhile saves less time than it spends on analysing the results again.
-_WORK, _LONG_EXPORT_SECONDS = ["search_seconds", "fit_seconds"], 2.0
+# During a shorter export, work on the side saves less time than it spends on reading the results.
+_LONG_SECONDS = 2.0
 
 
 class _Shown(Results):
@@ -298,7 +297,8 @@ def _run(
                     + f"\nAll other work is kept in {session.folder}; the same command goes on."
                 )
             on_scores(shown)
-            tracker.catch_up()
+            if _exports_at_length(session, results):
+                tracker.catch_up()
             with _writing_views(session, shown):
                 model = _export(session, results, progress)
     except BaseException as error:
@@ -330,8 +330,7 @@ def _writing_views(session: Session, results: Results) -> Iterator[None]:
         yield
         _write_views(replace(results, exported=_exported(session.journal)))
         return
-    spare = workers.local and workers.capacity > 1 and _exports(session, results)
-    if not (spare and results.runs[_WORK].sum(axis=1).max() > _LONG_EXPORT_SECONDS):
+    if not (workers.local and workers.capacity > 1 and _exports_at_length(session, results)):
         _write_views(results)
         yield
         return
@@ -343,6 +342,12 @@ def _writing_views(session: Session, results: Results) -> Iterator[None]:
 
 def _exports(session: Session, results: Results) -> bool:
     return TRAITS[results.kind].has_data and bool(session.prepared.file.study.export)
+
+
+def _exports_at_length(session: Session, results: Results) -> bool:
+    """The export repeats one run's work, on all the data."""
+    seconds = ["search_seconds", "fit_seconds"]
+    return _exports(session, results) and results.runs[seconds].sum(axis=1).max() > _LONG_SECONDS
 
 
 def _export(session: Session, results: Results, progress: Progress) -> Path | None:

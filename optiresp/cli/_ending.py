@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from optiresp.cli import _own_process
 from optiresp.report.joined import contents_of
 from optiresp.report.rendering.console import WIDTH, _blocks
 from optiresp.study.record.results import Results
@@ -16,6 +17,7 @@ class Ending:
     def print_scores(self, results: Results) -> None:
         self._next_steps, self._printed = self._advice(results) if self._advice else [], True
         print(*self._blocks(results)[0], sep="\n", flush=True)
+        _own_process.prepare_to_draw()
 
     def print_rest(self, results: Results) -> None:
         """With the scores, unless they have been printed."""

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from optiresp._support.patching import may_patch
 
-_succeeded = False
+_begun = _succeeded = False
 
 
 def _is_possible() -> bool:
@@ -27,6 +27,7 @@ def _is_possible() -> bool:
 
 def begin() -> None:
     """Workers have a fixed hash seed. Python takes one only as it starts, so it starts again."""
+    global _begun
     if sys.argv[1:2] != ["run"] or not _is_possible():
         return
     if not os.environ.get("PYTHONHASHSEED"):
@@ -34,6 +35,12 @@ def begin() -> None:
             command = [sys.executable, *sys.orig_argv[1:]]
             os.execve(sys.executable, command, os.environ | {"PYTHONHASHSEED": "0"})
     atexit.register(_leave)  # first, so that it runs last
+    _begun = True
+
+
+def prepare_to_draw() -> None:
+    if _begun:
+        import_module("optiresp.study.executors._imports").import_matplotlib()
 
 
 def succeed() -> None:

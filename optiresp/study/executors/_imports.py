@@ -37,6 +37,17 @@ class _AsWritten(dict[str, list[str]]):
         return f"\n{self._text}"
 
 
+def import_matplotlib() -> None:
+    """Without the tables of properties that it would compose for each class's docstring."""
+    if may_patch("matplotlib") and "matplotlib" not in sys.modules:
+        inspector = import_module("matplotlib.artist").ArtistInspector
+        describe, inspector.pprint_setters = inspector.pprint_setters, lambda *_, **__: []
+        try:
+            import_module("matplotlib.figure")
+        finally:
+            inspector.pprint_setters = describe
+
+
 @contextmanager
 def without_scipys_notes() -> Iterator[None]:
     """SciPy parses hundreds of its docstrings, to add a note on the kinds of array they take."""
