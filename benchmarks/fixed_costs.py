@@ -3,7 +3,8 @@
     git worktree add ../earlier abba946
     python -m benchmarks.fixed_costs --against ../earlier
 
-The two take turns, since a machine's speed drifts. Each figure is the median of the rounds.
+A machine's speed drifts. So on short work the two take turns, and each figure is the median of the
+rounds. Long work is done once, by both at the same time.
 """
 
 import argparse
@@ -11,6 +12,8 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -29,9 +32,10 @@ print(statistics.mean(times[1:]))
 """
 # The results are made up, as the tests' are: only the report is timed.
 REPORT = """
-import time
+import os, sys, time
+sys.path.append(os.path.join(os.environ["PYTHONPATH"], "tests"))
 from optiresp.report import write_report
-from tests.sample_results import classifier_results, tuned, untuned
+from sample_results import classifier_results, tuned, untuned
 methods = [
     (tuned if model % 2 else untuned)(
         f"f{sets}, m{model}", group="grid", axes={"features": f"f{sets}", "model": f"m{model}"}
@@ -44,7 +48,7 @@ write_report(results)
 print(time.process_time() - began)
 """
 RUN = ["-m", "optiresp", "run"]
-# The label, Python's arguments, whether the cache is empty, and whether it is run in every round.
+# The label, Python's arguments, whether the cache is empty, and whether the work is short.
 WORK = {
     "small": ("Five trials of `logistic`", [*RUN, "small.yaml"], False, True),
     "small-cold": ("The same, from an empty cache", [*RUN, "small.yaml"], True, True),
@@ -52,56 +56,44 @@ WORK = {
     "texture": ("`texture`, on 10 s of audio", ["-c", TEXTURE], False, True),
     "report": ("The report of 600 methods", ["-c", REPORT], False, False),
     "odec": ("`make run`, from an empty cache", [*RUN, "odec", "--quick"], True, False),
-    "odec-pairs": (
-        "The same, with two members to a winner",
-        [*RUN, "odec", "--quick", "--set", "ensemble=2"],
-        True,
-        False,
-    ),
 }
 
 
-def cpu_seconds(code, arguments, cache, scratch):
+def cpu_seconds(code, cache, *, arguments, scratch):
     """Of the whole command; or what it prints, if it is a program that times itself."""
     folder = Path(tempfile.mkdtemp(dir=scratch))
     (folder / "small.yaml").write_text(SMALL)
-    if "ensemble=2" in arguments and "blend: true" in (code / "studies/odec.yaml").read_text():
-        arguments = [*arguments, "--set", "blend=false"]
     environment = {name: text for name, text in os.environ.items() if "MLFLOW" not in name}
     environment |= {"PYTHONPATH": str(code), "OPTIRESP_CACHE": str(cache or folder / "cache")}
-    before = os.times()
-    ended = subprocess.run(
-        [sys.executable, *arguments], cwd=folder, env=environment, capture_output=True, text=True
-    )
-    after = os.times()
-    if ended.returncode:
-        sys.exit(ended.stderr)
+    with (folder / "out.txt").open("w") as out, (folder / "errors.txt").open("w") as errors:
+        command = [sys.executable, *arguments]
+        child = subprocess.Popen(command, cwd=folder, env=environment, stdout=out, stderr=errors)
+        _, child.returncode, used = os.wait4(child.pid, 0)
+    if child.returncode:
+        sys.exit((folder / "errors.txt").read_text())
     if arguments[0] == "-c":
-        return float(ended.stdout)
-    return sum(after[2:4]) - sum(before[2:4])
+        return float((folder / "out.txt").read_text())
+    return used.ru_utime + used.ru_stime
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--against", type=Path, help="a folder that holds another optiresp/")
     parser.add_argument("--only", nargs="+", choices=WORK, default=list(WORK))
-    parser.add_argument("--rounds", type=int, default=5, help="of all but the longest work")
+    parser.add_argument("--rounds", type=int, default=5, help="of the short work")
     options = parser.parse_args()
     copies = [HERE, *([options.against.resolve()] if options.against else [])]
     print("| Work | CPU seconds |" + " The other's | Ratio |" * len(copies[1:]))
     print("|---|--:|" + "--:|--:|" * len(copies[1:]))
     with tempfile.TemporaryDirectory() as scratch:
         for name in options.only:
-            label, arguments, cold, repeated = WORK[name]
+            label, arguments, cold, short = WORK[name]
             caches = [None if cold else Path(scratch, f"cache-{at}") for at in range(len(copies))]
             filling = name == "small"  # a first round fills the cache
-            rounds = [
-                [
-                    cpu_seconds(c, arguments, at, scratch)
-                    for c, at in zip(copies, caches, strict=True)
-                ]
-                for _ in range(filling + (options.rounds if repeated else 1))
-            ][filling:]
+            with ThreadPoolExecutor(1 if short else len(copies)) as turns:
+                timed = partial(cpu_seconds, arguments=arguments, scratch=scratch)
+                count = filling + (options.rounds if short else 1)
+                rounds = [list(turns.map(timed, copies, caches)) for _ in range(count)][filling:]
             cells = [median(times) for times in zip(*rounds, strict=True)]
             cells += [median(ours / theirs for ours, theirs in rounds)] if copies[1:] else []
             print(f"| {label} | {' | '.join(f'{cell:.3g}' for cell in cells)} |", flush=True)
