@@ -32,7 +32,8 @@ print(statistics.mean(times[1:]))
 """
 # The results are made up, as the tests' are: only the report is timed.
 REPORT = """
-import os, sys, time
+import gc, os, sys, time
+gc.set_threshold(50_000)  # as the command does
 sys.path.append(os.path.join(os.environ["PYTHONPATH"], "tests"))
 from optiresp.report import write_report
 from sample_results import classifier_results, tuned, untuned

@@ -7,6 +7,7 @@ from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
 import pandas as pd
+from threadpoolctl import threadpool_limits
 
 from optiresp._support.spreadsheet import write_csv
 from optiresp._support.storage import replacing
@@ -45,6 +46,12 @@ def write_tables(results: Results) -> None:
 
 def write_report(results: Results) -> None:
     """Write what `write_tables` does, and figures/, references.bib and the pages."""
+    # Its matrices are small, so further threads would only spin.
+    with threadpool_limits(1, user_api="blas"):
+        _write_report(results)
+
+
+def _write_report(results: Results) -> None:
     from optiresp.report.rendering._players import PLAYERS, render_players
     from optiresp.report.rendering.page import render_page
 

@@ -73,6 +73,7 @@ class Evidence:
         self.positive = (results.data or {}).get("positive")
         self.synthetic = bool((results.data or {}).get("synthetic"))
         self.unit = TRAITS[results.kind].unit
+        self._runs: dict[str, pd.DataFrame] = {}
         self._baselines: dict[tuple[Any, ...], Entry] = {}
         self.bases: dict[tuple[Any, ...], Any] = {}  # differences.basis_of keeps its work here
 
@@ -159,7 +160,10 @@ class Evidence:
         return self.results.trials.iloc[self._trial_rows.get(method.name, _NO_ROWS)]
 
     def runs(self, method: Method) -> pd.DataFrame:
-        return self.results.runs.iloc[self._run_rows.get(method.name, _NO_ROWS)]
+        if method.name not in self._runs:
+            rows = self._run_rows.get(method.name, _NO_ROWS)
+            self._runs[method.name] = self.results.runs.iloc[rows]
+        return self._runs[method.name]
 
     def searched(self, methods: Iterable[Method]) -> list[Method]:
         """Those with at least one trial."""

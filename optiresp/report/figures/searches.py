@@ -82,8 +82,12 @@ def pareto_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
     return Chart("pareto", "Pareto front", figure, caption)
 
 
+def _has_weights(evidence: Evidence, method: Method) -> bool:
+    return any((each or {}).get("weights") for each in evidence.runs(method).get("details", []))
+
+
 def weights_chart(evidence: Evidence, methods: Sequence[Method]) -> Chart | None:
-    weighing = [method for method in methods if not chosen_columns(evidence, [method]).empty]
+    weighing = [method for method in methods if _has_weights(evidence, method)]
     if not weighing:
         return None
     # Weights from different models or features share no scale, so the first method leads.

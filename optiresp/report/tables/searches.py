@@ -126,15 +126,16 @@ def chosen_columns(evidence: Evidence, methods: Sequence[Method]) -> pd.DataFram
 
 
 def features_table(evidence: Evidence, methods: Sequence[Method]) -> Table | None:
-    rows: list[list[Cell]] = []
-    for method in methods:
-        if len(chosen := chosen_columns(evidence, [method])):
-            tally = chosen.groupby("feature", sort=False)["weight"].agg(["size", "mean", "std"])
-            tally = tally.sort_values(["size", "mean"], ascending=False, kind="stable")
-            rows += [
-                [label_of(method), feature, folds, Number(mean, spread, ".3f")]
-                for feature, folds, mean, spread in tally.itertuples()
-            ]
+    chosen, places = chosen_columns(evidence, methods), {m.name: at for at, m in enumerate(methods)}
+    chosen["place"] = [places[name] for name, _ in chosen["run"]]
+    by_feature = chosen.astype({"weight": float}).groupby(["place", "feature"], sort=False)
+    tally = by_feature["weight"].agg(["size", "mean", "std"]).reset_index()
+    tally = tally.sort_values(["place", "size", "mean"], ascending=[True, False, False])
+    labels = list(map(label_of, methods))
+    rows: list[list[Cell]] = [
+        [labels[place], feature, folds, Number(mean, spread, ".3f")]
+        for place, feature, folds, mean, spread in tally.itertuples(index=False)
+    ]
     if not rows:
         return None
     notes = [
