@@ -1,4 +1,4 @@
-"""Every figure of docs/performance.md, as Markdown. Run it with nothing else on the machine.
+"""The benchmarks of docs/performance.md, as Markdown. Run them with nothing else on the machine.
 
 Set OPTIRESP_DATA to a folder that holds covid19-cough/ and sprsound/; without it, the recordings
 are synthetic. Name some benchmarks to run only those.
