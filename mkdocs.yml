@@ -78,6 +78,7 @@ nav:
           - The papers' feature sets: paper-features.md
           - Models: models.md
           - Optimisers: optimisers.md
+          - What auto does: auto.md
           - The published algorithms: algorithms.md
           - Test problems: problems.md
       - Outputs:

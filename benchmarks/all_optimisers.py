@@ -55,7 +55,7 @@ def every_name():
     import mealpy
     from niapy.algorithms import Algorithm, basic, modified, other
 
-    names = [name for name in OPTIMISERS.built_in if name != "auto-1"]
+    names = [name for name in OPTIMISERS.built_in if not name.startswith("auto-")]
     names += [f"scipy.optimize:{name}" for name in SCIPY]
     for name, source in mealpy.get_all_optimizers(verbose=False).items():
         names.append(f"{source.__module__}:{name}")

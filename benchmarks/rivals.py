@@ -119,6 +119,7 @@ def _of_point(loss, space):
 
 OPTIMISERS = {
     "auto": ours("auto"),
+    "auto-2": ours("auto-2"),
     "auto-1": ours("auto-1"),
     "tpe": ours("tpe"),
     "cmaes": ours({"name": "cmaes", "margin": True}),

@@ -202,10 +202,17 @@ class Search:
             space=self.space,
             signs=self._signs,
             trials=self._trials,
-            best=self.best,
+            best=self._called_best(),
             diagnostics=self.diagnostics(),
             stopped=self._stopped,
         )
+
+    def _called_best(self) -> Trial | None:
+        """`best` has the least value, which an optimiser that sees noise may put down to luck."""
+        complete = [t for t in self._trials if t.outcome and t.outcome.status == "complete"]
+        task = replace(self._task, box=replace(self._task.box, evaluations=self.evaluations))
+        with self._proposing():
+            return self.best and (self.optimiser._best(task, complete) or self.best)
 
     def _check_objectives(self, pruner: Any) -> None:
         if len(self._signs) == 1:

@@ -131,7 +131,10 @@ class Result:
 
     @property
     def best_params(self) -> Params:
-        """The best trial's parameters, by the first objective; the earliest wins a tie."""
+        """The best trial's parameters, by the first objective; the earliest wins a tie.
+
+        If `auto` sees noise in the values, it is the trial that `auto`'s model finds best.
+        """
         return self._space.copy_params(self._winner()[0])
 
     @property

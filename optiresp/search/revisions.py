@@ -10,7 +10,7 @@ from optiresp.errors import InputError
 from optiresp.search.checks import split_part
 
 # For each name, the names of its earlier revisions, oldest first. Rows only ever grow.
-EARLIER: dict[str, list[str]] = {"auto": ["auto-1"]}
+EARLIER: dict[str, list[str]] = {"auto": ["auto-1", "auto-2"]}
 
 
 def latest_revision(optimiser: Any) -> int:

@@ -43,7 +43,8 @@ def test_every_optimiser_goes_on_and_repeats_no_work(name, tmp_path, capsys):
     assert len(calls) == len(result.trials) == 30
     assert result.trials["value"].tolist() == list(map(loss, calls))
     optimise(counted(straight), SPACE, name, evaluations=30, **options)
-    if name != "slno":  # Few of its moves follow its schedule, so a short run may show none.
+    # Few of their moves follow a schedule, so a short run may show none.
+    if name not in ("slno", "coevolution", "restart-cmaes"):
         assert (calls == straight) == (name in UNSCHEDULED)
     assert ("a further stage" in capsys.readouterr().err) == (calls != straight)
     again = optimise(counted(calls), SPACE, name, evaluations=30, out=tmp_path, **options)

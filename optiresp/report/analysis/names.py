@@ -9,13 +9,13 @@ from optiresp.study.method import Method
 
 _CAPITALS = (
     "mcmbo cmbo dhoa de pso tpe qmc odec dnn lstm rbf mlp rnn svm liblinear mcdm gmm-ubm hmm cnn "
-    "mfcc lpcc"
+    "mfcc lpcc shade"
 )
 _WORDS = (
     "auto random grid ensemble kernel-ridge simple-logistic coarse-tree medium-tree fine-tree "
     "bagged-trees random-forest gradient-boosting subspace-discriminant decision-table spectral "
     "statistical meister wavelet-bispectrum power-spectrum bispectral-image scalogram texture "
-    "whisper auto-1"
+    "whisper auto-1 auto-2 coevolution"
 )
 PROPER = (
     {name: name.upper() for name in _CAPITALS.split()}
@@ -27,6 +27,7 @@ PROPER = (
         for kind in ("fine", "medium", "cosine", "cubic", "weighted", "subspace")
     }
     | {
+        "restart-cmaes": "Restart CMA-ES",
         "mcmbo-plus": "MCMBO-plus", "choa": "ChOA", "slno": "SLnO", "cmaes": "CMA-ES",
         "nsga2": "NSGA-II", "knn": "k-NN", "logistic": "Logistic regression",
         "adaboost-forest": "AdaBoost forest", "rusboost": "RUSBoost", "naive-bayes": "Naive Bayes",

@@ -17,6 +17,7 @@ from optiresp.report.words._software import libraries_used
 from optiresp.report.words.contrasts import how_contrasted
 from optiresp.report.words.omissions import left_out
 from optiresp.report.words.parts import part_words, parts_words, space_words, suite_words
+from optiresp.search.optimisers import _NO_POPULATION
 from optiresp.search.optimisers.adapted._of_minionpy import is_minionpy
 from optiresp.search.revisions import at_revision
 from optiresp.study.method import Method
@@ -26,7 +27,6 @@ from optiresp.study.record.results import Results
 
 _MOST_PARTS = 25
 _MOST_WAYS = 6
-_NO_POPULATION = ("auto", "auto-1", "tpe", "random", "qmc", "grid")
 
 
 def methods_paragraph(contents: Contents) -> str:

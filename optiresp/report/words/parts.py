@@ -39,10 +39,14 @@ _SOURCES = {
     "Stanovov et al. 2021": "minionpy:nlshadersp",
     "Stanovov and Semenkin 2024": "minionpy:lsrtde",
     "Hansen 2009": "minionpy:bipopacmaes",
+    "after Hansen 2009": "restart-cmaes",
+    "after Stanovov and Semenkin 2024": "shade",
 }
 _REFERENCES = {name: source for source, names in _SOURCES.items() for name in names.split()}
 _GLOSSES = {
-    "auto": "a Gaussian process and a local quadratic, in trust regions",
+    "auto": "a Gaussian process for a short budget, and cooperative coevolution for a long one",
+    "coevolution": "each group of interacting variables searched by BFGS, DE and CMA-ES",
+    "auto-2": "a Gaussian process and a local quadratic, in trust regions",
     "auto-1": "a Gaussian process in a trust region",
 }
 # A paper gives these optimisers' constants, whether or not the study changed them.

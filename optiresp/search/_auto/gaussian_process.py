@@ -75,6 +75,8 @@ class GaussianProcess:
         self._variance = variances[warp]
         self._weights = self._whiten.T @ white[:, warp]
         self.fitted = warped[:, warp] - levels[warp] - noise * self._weights
+        # The noise's deviation, as a share of the values'.
+        self.unexplained = float(np.sqrt(noise * self._variance) / warped[:, warp].std())
         self._warp = (values.min(), typical, OFFSETS[warp], levels[warp])
         return noise
 
@@ -88,8 +90,13 @@ class GaussianProcess:
 
     def expected_values(self, inputs: np.ndarray) -> np.ndarray:
         """The prediction on the values' own scale."""
+        return self.hoped_values(inputs, 0)
+
+    def hoped_values(self, inputs: np.ndarray, optimism: float) -> np.ndarray:
+        """The prediction less `optimism` deviations, on the values' own scale."""
         least, typical, offset, level = self._warp
-        warped = np.minimum(self.predict(inputs)[0], self.fitted.max()) + level
+        mean, deviation = self.predict(inputs)
+        warped = np.minimum(mean - optimism * deviation, self.fitted.max()) + level
         return least + typical * (np.exp(warped) - offset)
 
     def _distances(self, scaled: np.ndarray) -> np.ndarray:

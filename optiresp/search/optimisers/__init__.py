@@ -17,7 +17,8 @@ OPTIMISERS = Registry(
     "optimiser",
     "optiresp.optimisers",
     {
-        "auto": "optiresp.search.optimisers.auto_2:Auto2",
+        "auto": "optiresp.search.optimisers._auto_3:Auto3",
+        "auto-2": "optiresp.search.optimisers.auto_2:Auto2",
         "auto-1": "optiresp.search.optimisers.auto:Auto",
         "mcmbo": "optiresp.search.optimisers.mcmbo:MCMBO",
         "mcmbo-plus": "optiresp.search.optimisers.mcmbo_plus:MCMBOPlus",
@@ -25,6 +26,9 @@ OPTIMISERS = Registry(
         "dhoa": "optiresp.search.optimisers.dhoa:DHOA",
         "choa": "optiresp.search.optimisers.choa:ChOA",
         "slno": "optiresp.search.optimisers.slno:SLnO",
+        "coevolution": "optiresp.search.optimisers._long:Coevolution",
+        "shade": "optiresp.search.optimisers._long:Shade",
+        "restart-cmaes": "optiresp.search.optimisers._long:RestartingCMAES",
         "de": "optiresp.search.optimisers.de:DifferentialEvolution",
         "pso": "optiresp.search.optimisers.pso:ParticleSwarm",
         "tpe": "optiresp.search.optimisers.tpe:TPE",
@@ -35,6 +39,11 @@ OPTIMISERS = Registry(
         "grid": "optiresp.search.optimisers.grid:Grid",
     },
 )
+# These take no notice of a search's `population`.
+_NO_POPULATION = {
+    *("auto", "auto-1", "auto-2", "coevolution", "shade", "restart-cmaes"),
+    *("tpe", "random", "qmc", "grid"),
+}
 
 
 def get_optimiser(part: Any, *, population: int | None = None) -> Optimiser:

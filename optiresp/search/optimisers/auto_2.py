@@ -1,4 +1,4 @@
-"""The default optimiser: a Gaussian process finds the way, and a quadratic descends smooth slopes.
+"""`auto-2`: a Gaussian process finds the way, and a quadratic descends smooth slopes.
 
 Stored studies replay their trials through it, so a change to them needs a new revision.
 """
@@ -42,14 +42,17 @@ FIRST_SUCCESS, RECENCY = 0.3, 0.12
 
 @dataclass(frozen=True, kw_only=True)
 class Auto2(Auto):
-    """A Gaussian process and a local quadratic: the choice for 30 to 500 costly evaluations.
+    """The second revision of `auto`: a Gaussian process and a local quadratic, at any budget.
 
     `population` is not used. After a first sample, `batch` points are proposed at a time: 1 makes
     the most of each evaluation, and more keep several workers busy on one search.
     """
 
     def search(self, box: Box, iterations: int, rng: np.random.Generator) -> Moves:
-        state = _State(box, rng)
+        return self._driven(_State(box, rng))
+
+    def _driven(self, state: "_State") -> Moves:
+        box = state.cube.box
         batch = min(self.batch, box.evaluations)
         first = max(min(max(box.dimension + 3, 6), box.evaluations // 3), 2, batch)
         units = state.first_sample(first)

@@ -15,6 +15,7 @@ from optiresp.search._spaces.space import Params, Space
 from optiresp.search._spaces.variables import is_number
 from optiresp.search.checks import one_of, whole_number
 from optiresp.search.outcome import Outcome
+from optiresp.search.result import Trial
 
 __all__ = ["Algorithm", "Box", "Moves", "Optimiser", "Proposals", "Task", "best_of", "keep_better"]
 
@@ -90,6 +91,10 @@ class Optimiser(ABC):
     def budget(self, task: Task) -> int:
         """How many trials there will be."""
         return task.box.evaluations
+
+    def _best(self, task: Task, trials: Sequence[Trial]) -> Trial | None:
+        """The best of these complete trials, if it may be another than that of the least value."""
+        return None
 
     @abstractmethod
     def proposals(self, task: Task) -> Proposals:

@@ -5,9 +5,12 @@ import pytest
 from scipy.optimize import approx_fprime, minimize
 
 from optiresp import Choice, Float, Int, Vector, optimise
+from optiresp.search import Space
 from optiresp.search._auto.additive_process import AdditiveProcess
+from optiresp.search._auto.cube import Cube
 from optiresp.search._auto.gaussian_process import GaussianProcess
 from optiresp.search._auto.quadratic import Quadratic, least_within
+from optiresp.search._auto.tempered import Chains
 from optiresp.search.revisions import at_revision
 
 
@@ -105,6 +108,58 @@ def test_the_first_revision_proposes_what_the_release_did():
     trials = optimise(loss, space, at_revision("auto", 1), evaluations=16, seed=3).trials
     assert trials["n"].tolist() == [5, 1, 3, 17, 4, 6, 6, 11, 3, 6, 7, 7, 7, 7, 7, 7]
     assert trials["x"].iloc[-1] == pytest.approx(0.31860857)
+
+
+def test_the_second_revision_is_what_auto_does_in_a_short_search_without_noise():
+    def loss(params):
+        return np.square(np.array(params["x"]) - 0.3).sum()
+
+    space = {"x": Vector(Float(0, 1), 3)}
+    old, new = (optimise(loss, space, at_revision("auto", k), evaluations=30) for k in (2, 3))
+    assert old.trials["value"].tolist() == new.trials["value"].tolist()
+    assert new.best_value == new.trials["value"].min()
+
+
+def test_under_noise_the_best_trial_is_truly_better_than_the_luckiest():
+    def truth(x):
+        return np.square(np.array(x) - 0.3).sum()
+
+    called, luckiest = [], []
+    for seed in range(8):
+        rng, space = np.random.default_rng(seed), {"x": Vector(Float(0, 1), 2)}
+        found = optimise(
+            lambda p, rng=rng: 1 + truth(p["x"]) + rng.normal(0, 0.05),
+            space,
+            evaluations=40,
+            seed=seed,
+        )
+        called.append(truth(found.best_params["x"]))
+        luckiest.append(truth(found.trials.filter(like="x").iloc[found.trials["value"].argmin()]))
+    assert np.mean(called) < 0.7 * np.mean(luckiest)
+
+
+@pytest.mark.parametrize(("noisy", "free"), [(True, True), (False, False)])
+def test_a_noisy_search_does_not_close_in_on_a_slight_gain(noisy, free):
+    def loss(params):
+        return 1 + abs(params["x"][0] - 0.3) + 1e-3 * params["x"][1]
+
+    optimiser = {"name": "auto", "noisy": noisy}
+    last = optimise(loss, {"x": Vector(Float(0, 1), 2)}, optimiser, evaluations=60).trials[-15:]
+    steep, slight = last.filter(like="x").to_numpy().T
+    assert np.abs(steep - 0.3).mean() < 0.05
+    assert (slight.std() > 0.15) == free
+
+
+def test_chains_draw_from_the_distribution_of_their_energy():
+    cube, rng = Cube(Space({"x": Vector(Float(0, 1), 2)}).box), np.random.default_rng(0)
+    chains = Chains(cube, rng.random((5, 2)), rng)
+
+    def energy(units):
+        return ((units[:, 0] - 0.4) / 0.1) ** 2 / 2
+
+    drawn = np.vstack([chains.draw(energy, np.array([0.4, rng.random()])) for _ in range(300)])
+    assert drawn.mean(axis=0) == pytest.approx([0.4, 0.5], abs=0.03)
+    assert drawn.std(axis=0) == pytest.approx([0.1, 12**-0.5], rel=0.1)
 
 
 def test_auto_is_not_handed_an_optimum_at_the_origin():

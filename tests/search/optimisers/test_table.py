@@ -40,6 +40,7 @@ ROWS = {name: row for row in table("Name") for name in names(row["Name"])}
 LEAST = dict.fromkeys(ROWS, 2)
 LEAST |= dict.fromkeys(named_between("at least 4 for", "."), 4)
 LEAST |= dict.fromkeys(named_between(".", "allow 1, and the others need 2"), 1)
+SELF_SIZED = set(named_between(".", "size their own populations"))
 SEVERAL_OBJECTIVES = named_between(".", "also take several objectives")
 # With a population of 6 and a batch of 2.
 AT_ONCE = dict.fromkeys(ROWS, 6)
@@ -71,10 +72,10 @@ def test_a_row_is_true(name):
     assert asdict(get_optimiser(name)) == {"population": 10} | settings
 
 
-@pytest.mark.parametrize("name", ROWS)
+@pytest.mark.parametrize("name", sorted(ROWS.keys() - SELF_SIZED))
 def test_how_many_it_proposes_at_once(name):
     part = {"name": name, "batch": 2} if AT_ONCE[name] == 2 else name
-    search = Search(SPACE, part, evaluations=9999, population=6)
+    search = Search(SPACE, part, evaluations=999, population=6)
     for _ in range(1 if AT_ONCE[name] == 256 else 5):
         for trial in (batch := search.ask()):
             search.tell(trial, sum(trial.params["x"]))
