@@ -25,12 +25,12 @@ from optiresp.search import Outcome, Trial
 from optiresp.search._spaces.variables import is_number
 from optiresp.search.checks import whole_number
 from optiresp.study.file.loading import load_study
+from optiresp.study.fitting._refitting import fit_winner
 from optiresp.study.fitting._winner import blended
 from optiresp.study.fitting.scoring import (
     Params,
     Training,
     collecting_notices,
-    fit_winner,
     score_and_keep,
     setting,
 )

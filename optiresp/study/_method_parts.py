@@ -62,6 +62,7 @@ class SearchPart:
     constraints: list[str] = field(default_factory=list)
     patience: int | None = None
     pruner: dict[str, Any] | None = None
+    screen: float = 0.0  # the share of the rows on which a new front end is heard first
     time_limit: float | None = None  # seconds of evaluation in one search
     trial_timeout: float | None = None
     # What a trial's `value` is, in words ("1 - accuracy"), and its direction; one per objective.

@@ -78,4 +78,8 @@ def how_it_searched(method: Method) -> str:
     clauses += [
         "ridge models were validated by leaving out each subject in turn"
     ] * method.leave_one_out
+    clauses += [
+        f"a front end was dropped if, on {method.screen:.0%} of the training rows, its AUC was two "
+        "standard errors below the best starting point's"
+    ] * bool(method.screen)
     return "; ".join(clauses)

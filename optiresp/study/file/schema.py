@@ -43,7 +43,7 @@ CLASSIFIER_KEYS = (
     *("data", "features", "model", "sounds", "columns", "select", "smote", "metric", "fitness"),
     *("weigh", "subset", "column_cost", "single", "test_on", "tasks", "cutoffs", "context"),
     *("recipe", "revised_space", "keep_defaults", "diverse", "tune_by"),
-    *("audio", "blend", "leave_one_out", "unit", "pool", "covariates", "subgroups"),
+    *("audio", "blend", "leave_one_out", "screen", "unit", "pool", "covariates", "subgroups"),
     *("validation", "ensemble", "calibrate", "threshold", "train_share", "split", "shortcuts"),
 )
 
@@ -148,6 +148,8 @@ class MethodSettings(Strict):
     """Below 1, the share of each training part that scores candidates; from 2, inner folds."""
     leave_one_out: bool = False
     """Ridge models predict each subject from all the others, with one fit. Needs inner folds."""
+    screen: Annotated[float, Field(ge=0, lt=1)] = 0.0
+    """Hear each new front end on this share of the data first, and drop it if it does poorly."""
     blend: bool = False
     """The winner is a weighted blend of trials, chosen from their validation predictions."""
     ensemble: Annotated[Whole, Field(ge=1, le=1000)] = 1

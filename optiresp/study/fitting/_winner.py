@@ -1,7 +1,7 @@
 """The winner of a search: its members, and the say of each, from validation predictions alone.
 
 `ensemble`, `diverse`, `keep_defaults` and `blend` are four ways to choose one. Once it is fitted,
-`scoring.deciding` adds the steps that follow its mean: context, pooling, calibration with any
+`_refitting.deciding` adds the steps that follow its mean: context, pooling, calibration with any
 covariates, and cut-offs.
 """
 
@@ -11,8 +11,8 @@ from typing import Self
 import numpy as np
 
 from optiresp.evaluation._blending import blend_weights
+from optiresp.study.fitting._training import Params, Training, setting
 from optiresp.study.fitting.members import choose_members
-from optiresp.study.fitting.scoring import Params, Training, setting
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from optiresp.evaluation.metrics import METRICS, score_one
 from optiresp.search.outcome import Outcome, evaluate
 from optiresp.study.executors import restart_clock
 from optiresp.study.fitting import predictor as post
-from optiresp.study.fitting._refitting import fit_winner  # noqa: F401
 from optiresp.study.fitting._training import Params, Training, _Place, collecting_notices, setting
 from optiresp.study.fitting.pipeline import column_weights, fit_in_stages, traded
 

@@ -93,7 +93,7 @@ def _for_audio(planner: Planning, dataset: Dataset) -> _Portfolio:
         "model": [{"name": "ridge", "clip": 5}, *["kernel-ridge"] * small],
     }
     keys: dict[str, Any] = {"space": space, "features": [{"name": "mfcc"}], "audio": {"zoom": True}}
-    keys |= {"context": True, "leave_one_out": small}
+    keys |= {"context": True, "leave_one_out": small, "screen": 0.4}
     return _Portfolio(keys, points[: 2 * len(sets)], points[2 * len(sets) :])
 
 

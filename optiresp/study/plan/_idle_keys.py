@@ -6,6 +6,7 @@ from dataclasses import replace
 from optiresp.evaluation.metrics import METRICS, OF_PROBABILITIES
 from optiresp.models.any_family import _estimators_of
 from optiresp.models.revised_spaces import revised_space
+from optiresp.search.optimisers import _NO_POPULATION
 from optiresp.study.file._values import as_list
 from optiresp.study.file.schema import MethodSettings
 from optiresp.study.method import Method, settings_of
@@ -15,9 +16,8 @@ from optiresp.study.plan.expansion import Draft
 _OF_A_SEARCH = (
     *("evaluations", "population", "space", "revised_space", "start", "constraints", "patience"),
     *("pruner", "time_limit", "trial_timeout", "tune_by", "fitness", "weigh", "subset"),
-    *("ensemble", "diverse", "keep_defaults", "single", "blend", "column_cost"),
+    *("ensemble", "diverse", "keep_defaults", "single", "blend", "column_cost", "screen"),
 )
-_NO_POPULATION = {"auto", "auto-1", "tpe", "random", "grid", "qmc"}
 
 
 def without_the_idle(planner: Planning, draft: Draft, method: Method) -> Method:
@@ -31,7 +31,8 @@ def without_the_idle(planner: Planning, draft: Draft, method: Method) -> Method:
         usual = MethodSettings.model_fields[key].default
         if getattr(draft.entry, key) != usual or key == "calibrate":
             planner.idle.setdefault(draft.origin(key), {})[method.name] = reasons.get(key, "")
-    off = {key: getattr(Method(""), key) for key in ("pruner", "leave_one_out") if key in reasons}
+    described = {"pruner", "leave_one_out", "screen"} & reasons.keys()
+    off = {key: getattr(Method(""), key) for key in described}
     return replace(method, **off)
 
 
@@ -91,7 +92,11 @@ def _idle_in_a_search(
 ) -> Iterator[tuple[str, str]]:
     entry, name = draft.entry, str((method.optimiser or {})["name"]).lower()
     if name in _NO_POPULATION and not (method.pruner or method.patience):
-        yield "population", f"{name} has no agents"
+        yield "population", f"{name} has no agents, or sets their number itself"
+    if not method.searches_front_end:
+        yield "screen", "no variable changes the front end"
+    elif not method.start:
+        yield "screen", "it compares a front end with those of `start`, and there is none"
     if (method.patience or 0) >= method.evaluations:
         yield "patience", "the budget ends first"
     if method.ensemble == 1:

@@ -69,6 +69,7 @@ def with_protocol(planner: Planning, draft: Draft, method: Method) -> Method:
         diverse=entry.diverse and bool(entry.optimiser) and not entry.blend,
         blend=entry.blend and bool(entry.optimiser),
         leave_one_out=entry.leave_one_out,
+        screen=entry.screen if entry.optimiser else 0.0,
         calibrate=entry.calibrate or entry.context or bool(entry.cutoffs),
         context=entry.context,
         threshold=None if entry.cutoffs or entry.threshold in OF_PROBABILITIES else entry.threshold,

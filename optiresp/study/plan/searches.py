@@ -4,12 +4,14 @@ from optiresp.search import Search, Space
 from optiresp.search._pairing import agents_to_give
 from optiresp.search.optimisers import get_optimiser
 from optiresp.search.revisions import at_revision
-from optiresp.study._method_parts import SearchPart
+from optiresp.study.method import Method
 
 
-def open_search(method: SearchPart, *, seed: int) -> Search:
+def open_search(method: Method, *, seed: int) -> Search:
     assert method.optimiser is not None
     optimiser, start = at_revision(method.optimiser, method.revision), method.start
+    if method.model and method.revision >= 3 and optimiser["name"].lower() == "auto":
+        optimiser = {"noisy": True, **optimiser}  # A score on validation rows is partly luck.
     if not method.seeded_by:
         space = Space(method.space)
         rival = get_optimiser(optimiser, population=method.population)

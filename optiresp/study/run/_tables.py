@@ -1,5 +1,6 @@
 """The tables of trials that differ in their front end, each extracted when first wanted."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from optiresp.study.plan._front_ends import inputs_of, place_of, set_in_words, s
 from optiresp.study.plan.extraction import _Extraction
 from optiresp.study.plan.inputs import Inputs
 from optiresp.study.plan.preparation import Prepared
+from optiresp.study.run._screen import Screen
 from optiresp.study.run.jobs import Context
 
 
@@ -42,6 +44,17 @@ class Tables:
         whole = side_by_side(list(own.values()))
         places = {key: place_of(each, whole, training.method.columns) for key, each in own.items()}
         return whole, self._table(whole), replace(training, kept=None, places=places)
+
+    def screen(self, training: Training) -> Screen:
+        return Screen(training, self._some_rows, self._context.workers)
+
+    def _some_rows(self, inputs: Inputs, rows: Sequence[int]) -> np.ndarray:
+        """Only these are extracted. They are then in the cache, for whatever wants them next."""
+        extraction = _Extraction([self._items[row] for row in rows], [inputs])
+        extraction.compute(self._context.workers, lambda *_: None)
+        return inputs.join(
+            [[extraction.block(each, sound) for each in inputs.sets] for sound in inputs.sounds]
+        )
 
     def _table(self, inputs: Inputs) -> np.ndarray:
         for part, features in zip(inputs.parts, inputs.sets, strict=True):

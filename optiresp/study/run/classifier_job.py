@@ -48,6 +48,8 @@ class _WinnerJob(Job):
             self.tuning = self._tuning(score_and_keep, self.table, context.shared(training))
             if self.tables:
                 self.tuning.scorer_of = partial(self.tables.scorer, training)
+                if self.method.screen:
+                    self.tuning.foregone = self.tables.screen(training).outcome_of
         self.result: FinishedRun | None = None
         self._winner: Winner | None = None  # from when it is settled until it is used
 

@@ -49,6 +49,8 @@ class Tuning:
         self.scorer = scorer
         # Replaced where trials differ in the table that they are scored on.
         self.scorer_of: Callable[[dict[str, Any]], tuple[Any, ...]] = lambda _: self.scorer
+        # Replaced where a trial may end before it is scored.
+        self.foregone: Callable[[dict[str, Any]], Outcome | None] = lambda _: None
         self.search = open_search(method, seed=seed)
         self.stored = journal.open_run(key, method.directions).trials
         self._ledger = Ledger(
@@ -86,7 +88,10 @@ class Tuning:
                 wanted = set(map(_setting, self.best(self.method.ensemble)))
                 self.kept = {key: self.kept[key] for key in wanted & self.kept.keys()}
             if self._ready and not self._out_of_time:
-                break
+                if (outcome := self.foregone(self._ready[0].params)) is None:
+                    break
+                self._end(self._ready.popleft(), outcome)
+                continue
             if self._out_of_time or not (batch := self.search.ask()):
                 return None
             self._take(batch)
@@ -112,7 +117,9 @@ class Tuning:
         stretches: set[int] = set()
         # `patience` or `time_limit` may have ended it early.
         made = len(self.stored) if self.done else self.method.evaluations
-        for _, number, trial in sorted(complete):
+        # With `diverse`, every stretch has its say, and none is to be preferred.
+        first = self.search._called_best() if self.done and not self.method.diverse else None
+        for _, number, trial in sorted(complete, key=lambda each: (each[2] is not first, each[:2])):
             # Early trials differ most, so early stretches are short.
             stretch = int(count * (number / made) ** (2 / 3))
             if _setting(trial) in distinct or (self.method.diverse and stretch in stretches):
@@ -161,15 +168,18 @@ class Tuning:
         if outcome.reason.startswith(_FULL_DISK):
             # The machine's fault and not the trial's, which must be tried again.
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-        self._settle(trial, outcome, more[0] if more and self.method.blend else None)
-        if self.method.model:
-            self._scored[_setting(trial)] = outcome
-            for twin in self._twins.pop(_setting(trial)):
-                self._settle(twin, replace(outcome, seconds=0.0))
+        self._end(trial, outcome, more[0] if more and self.method.blend else None)
         if more and more[0] is not None:
             self.kept[_setting(trial)] = more[0]
         for notice in notices:
             self.progress.notice(notice)
+
+    def _end(self, trial: Trial, outcome: Outcome, validated: Any = None) -> None:
+        self._settle(trial, outcome, validated)
+        if self.method.model:
+            self._scored[_setting(trial)] = outcome
+            for twin in self._twins.pop(_setting(trial)):
+                self._settle(twin, replace(outcome, seconds=0.0))
 
     def _settle(self, trial: Trial, outcome: Outcome, validated: Any = None) -> None:
         self._untold.append((trial, self._ledger.add(trial, outcome, validated)))

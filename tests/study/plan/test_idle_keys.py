@@ -37,6 +37,7 @@ VALUES = {
     "validation": 3,
     "leave_one_out": True,
     "blend": True,
+    "screen": 0.4,
     "ensemble": 3,
     "diverse": True,
     "single": True,

@@ -101,6 +101,30 @@ def test_a_blend_is_chosen_again_from_the_journal_alone(home, study, results, tm
     assert again.predictions.equals(results.predictions)
 
 
+def test_a_poor_front_end_is_dropped_before_most_recordings_are_heard(tmp_path):
+    rng, time = np.random.default_rng(0), np.arange(RATE // 4) / RATE
+    for number in range(120):
+        sound = 0.05 * (rng.normal(size=len(time)) + (number % 2) * np.sin(3000 * np.pi * time))
+        (folder := tmp_path / "data" / ["well", "ill"][number % 2]).mkdir(
+            parents=True, exist_ok=True
+        )
+        soundfile.write(folder / f"{number}.wav", sound, RATE)
+    deaf = "def deaf(signal, rate):\n    return {'first': bands(signal, rate, 7)['b6']}"
+    (tmp_path / "own.py").write_text(FEATURES.format(log=str(tmp_path / "calls.log")) + deaf)
+    space = {"features": [f"{tmp_path}/own.py:{name}" for name in ("bands", "deaf")]}
+    keys = {"space": space, "start": {"features": "bands"}, "screen": 0.5, "evaluations": 2}
+    study = study_of(tmp_path, model="ridge", optimisers=["grid"], folds=3, export=False, **keys)
+
+    trials = optiresp.run_study(study, out=tmp_path / "out", workers=1, quiet=True).trials
+
+    assert set(zip(trials.features, trials.status, strict=True)) == {
+        ("bands", "complete"),
+        ("deaf", "pruned"),
+    }
+    calls = (tmp_path / "calls.log").read_text().splitlines()
+    assert 40 <= len({call for call in calls if call.startswith("7 ")}) <= 60 + 1
+
+
 def plan(home, **keys):
     file = load_study(study_of(home, **{"features": "mfcc", "model": "svm"} | keys))
     return make_plan(file, data.load(home / "data", positive="ill"))
