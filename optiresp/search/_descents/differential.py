@@ -11,13 +11,15 @@ from optiresp.search._descents import Descent
 
 FEWEST = 4
 MEMORY = 5
+MOST_COORDINATES = 2e6  # of a whole population, which bounds the memory
 # The agents have met when their values differ by this share of their size.
 MET = 1e-13
 
 
 def suited_size(dimension: int, budget: float) -> int:
     """20 agents a variable at 10,000 evaluations a variable, and so on by the budget's root."""
-    return int(max(0.2 * np.sqrt(dimension * budget), min(30, budget / 30), 6))
+    usual = min(0.2 * np.sqrt(dimension * budget), MOST_COORDINATES / dimension)
+    return int(max(usual, min(30, budget / 30), 6))
 
 
 def differential_evolution(

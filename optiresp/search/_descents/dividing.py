@@ -134,7 +134,7 @@ class Dividing(Progress):
 
     def _hop(self, columns: np.ndarray, end: float) -> Steps[None]:
         """Basin hopping (Wales and Doye 1997): jumps from the best, and a descent after them."""
-        rng, shape = self.rng, (max(2 * len(columns), self.batch), len(columns))
+        rng, shape = self.rng, (max(min(2 * len(columns), 100), self.batch), len(columns))
         while (left := end - self.spent) > 0:
             reach = 0.01 * 50 ** rng.random()
             share = np.sqrt(rng.random()) if self.spacing[columns].min() == 0 else 1 / shape[1]
