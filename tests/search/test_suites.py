@@ -1,5 +1,7 @@
 """The competitions' suites, the engineering designs and the user's own problems."""
 
+import gc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -208,3 +210,15 @@ def test_a_budget_follows_its_rule_after_being_stored(rule, in_ten):
 def test_a_bad_rule_is_refused(rule):
     with pytest.raises(ValueError, match="dimension"):
         read_budget(rule, int)
+
+
+def test_minionpy_keeps_nothing_of_a_finished_run():
+    import minionpy
+
+    def minimisers():
+        gc.collect()
+        return sum(type(each) is minionpy.Minimizer for each in gc.get_objects())
+
+    before = minimisers()
+    solve(list_problems("cec2022")[0], "minionpy:LSHADE", evaluations=500)
+    assert minimisers() == before

@@ -140,9 +140,10 @@ class MinionAlgorithm(Adapted):
         options = {key: type(known[key])(value) for key, value in self.settings.items()}
         # Local searches need a point to start from, and for the others it is one more random agent.
         start = box.start if len(box.start) else box.sample(1, rng)
+        minimiser = None
         try:
             # Not by its own class, since the class JADE runs L-SHADE.
-            minionpy.Minimizer(
+            minimiser = minionpy.Minimizer(
                 ask,
                 list(zip(box.low.tolist(), box.high.tolist(), strict=True)),
                 x0=start.tolist(),
@@ -151,9 +152,13 @@ class MinionAlgorithm(Adapted):
                 callback=(lambda _: bool(raised)) if self.source in _PRINT_ERRORS else None,
                 seed=draw_seed(rng),
                 options=options,
-            ).optimize()
+            )
+            minimiser.optimize()
         except RuntimeError:
             if not raised:
                 raise
+        finally:
+            # It and its C++ half hold each other, in a circle that the collector cannot see.
+            getattr(minimiser, "__dict__", {}).clear()
         if raised:
             raise raised[0] from None
