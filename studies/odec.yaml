@@ -46,7 +46,7 @@ tables:
     title: Each search's one best trial, and the blend of its trials
     groups: [optimisers, single]
     methods: [untuned, untuned-ten]
-    metrics: [accuracy, auc]
+    metrics: [auc, accuracy]
     methods_in: rows
   - name: table-8
     kind: fitness
@@ -55,4 +55,6 @@ tables:
 
 quick:
   evaluations: 20
+  blend: false           # which would refit most of so few trials
+  ensemble: 2
   folds: 3

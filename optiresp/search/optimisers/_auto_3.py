@@ -28,6 +28,8 @@ LONG = 1000
 FIRST_SIGN_OF_NOISE, LAST_SIGN_OF_NOISE = 15, 100
 # It is seen if the model leaves this share of the values' deviation unexplained.
 NOISE = 0.1
+# With fewer trials than this a variable, none has neighbours near enough to vouch for it.
+NEIGHBOURLY = 6
 # The temperature, as a share of the least loss, for each variable: more of them can fit more luck.
 WARMTH, MOST_WARMTH = 0.015, 0.3
 
@@ -83,7 +85,8 @@ class Auto3(Auto2):
             return None
         fitness = task.fitness([trial.outcome for trial in trials if trial.outcome])
         kept = np.sort(fitness.argsort(kind="stable")[:WINDOW])
-        if len(kept) < FIRST_SIGN_OF_NOISE or not (values := modelled(fitness[kept])).any():
+        enough = max(FIRST_SIGN_OF_NOISE, NEIGHBOURLY * task.box.dimension)
+        if len(kept) < enough or not (values := modelled(fitness[kept])).any():
             return None
         cube = Cube(task.box)
         points = np.array([task.space.encode(trials[at].params) for at in kept])
