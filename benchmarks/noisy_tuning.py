@@ -27,7 +27,9 @@ OPTIMISERS["gp-sampler"] = "optuna.samplers:GPSampler"
 def held_out_loss(optimiser, path, model, split):
     task, seed = Task(path, model, split), derive_seed(2026, path.name, model, split) % 2**31
     with warnings.catch_warnings(action="ignore"):
-        found = optimise(task.searched, task.space, optimiser, evaluations=EVALUATIONS, seed=seed)
+        found = optimise(
+            task.searched, task.space, optimiser, evaluations=EVALUATIONS, seed=seed, quiet=True
+        )
         return task.held_out(found.best_params)
 
 

@@ -17,6 +17,8 @@ from optiresp.search._spaces.box import Box
 
 # Shares of the budget: the first round, with groups and without; and the last polish.
 FIRST_ROUND, UNDIVIDED_ROUND, POLISH = 0.75, 0.85, 0.03
+# Under this many evaluations a variable, a function without groups gets no second round.
+TWO_ROUNDS = 5000
 # Shares of a group's budget: descents from random points, and hops from the best. Among more than
 # a few variables, a hop seldom lands well, and their share falls.
 SCOUTING, HOPPING, FEW = 0.15, 0.3, 4
@@ -50,6 +52,8 @@ class Dividing(Progress):
             # One group's large values would round away another's small differences.
             yield from self._descend(self.best, columns, 0.1, 40 * len(columns), 1e-4)
         kept = (1 - (FIRST_ROUND if divided else UNDIVIDED_ROUND)) * budget
+        if not divided and budget < TWO_ROUNDS * dimension:
+            kept = 4 / 3 * POLISH * budget
         yield from self._round(parts, self.left - kept, first=True)
 
         while True:
@@ -99,8 +103,8 @@ class Dividing(Progress):
         if first and count > FEW:
             # Small and quick to give up, it finishes a valley that is too rough for gradients.
             points = usual_size(count)
-            yield from self._adapt(self.best.unit, 0.1, points, columns, budget / 2, 1e-3)
-        hopping = HOPPING * min(1, FEW / count) * budget * self.exact
+            yield from self._adapt(self.best.unit, 0.1, points, columns, budget / 2, 0.02)
+        hopping = HOPPING * min(1, FEW / count) ** 2 * budget * self.exact
         size = max(100 * count * max(count, 5), budget / 8)
         turn, ends = 0 if first else 1, list[float]()
         while (left := end - hopping - self.spent) > min(size, budget) / 3:
