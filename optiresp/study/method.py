@@ -41,6 +41,11 @@ class Method(PipelinePart, SearchPart, WinnerPart, ProtocolPart, Label, _InOrder
         return bool(decides or pools or self.diverse or self.keep_defaults or self.blend)
 
     @property
+    def unscreened(self) -> list[dict[str, Any]]:
+        """The starting points whose front ends are heard whole, whatever they prove to be worth."""
+        return self.start[: self.trusted if self.screen and self.trusted else None]
+
+    @property
     def searches_front_end(self) -> bool:
         """Whether its trials may differ in what the model hears."""
         dotted = any(name.startswith(("audio.", "features.")) for name in self.space)

@@ -166,7 +166,7 @@ def add_features(prepared: Prepared, workers: Workers, progress: Progress) -> No
 
     # The front ends that are sure to be wanted go into the cache on the same pass over the audio.
     searching = [method for method in prepared.plan.methods if method.searches_front_end]
-    first = [inputs_of(method, params) for method in searching for params in method.start]
+    first = [inputs_of(method, params) for method in searching for params in method.unscreened]
     extracted = extract(dataset.items, [*all_inputs, *first], workers, progress, keep_unheard=True)
     prepared.tables = {inputs.key: extracted.tables[inputs.key] for inputs in all_inputs}
     if extracted.left_out:

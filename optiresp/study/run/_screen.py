@@ -37,8 +37,7 @@ class Screen:
         labels = training.labels[self._rows]
         subjects = [len(set(groups[self._rows][labels == each])) for each in np.unique(labels)]
         self._can_judge = sum(count >= _FEWEST_SUBJECTS for count in subjects) >= 2
-        starts = method.start[: method.trusted or None]
-        self._trusted = {each.key: each for each in map(self._flat, starts)}
+        self._trusted = {each.key: each for each in map(self._flat, method.unscreened)}
         self._reasons = dict.fromkeys(self._trusted, "")
 
     def outcome_of(self, params: Params) -> Outcome | None:

@@ -178,3 +178,4 @@ def test_autotune_offline_says_so_and_keeps_to_what_it_has(home, monkeypatch):
     assert [method.name for method in found.methods] == ["autotune", "untuned"]
     assert list(found.methods[0].choices["features"]) == ["texture"]
     assert "works offline" in found.notices[0]
+    assert [each["audio.high"] for each in found.methods[0].unscreened] == [None, 1000]
