@@ -22,9 +22,13 @@ TWO_ROUNDS = 5000
 # Shares of a group's budget: descents from random points, and hops from the best. Among more than
 # a few variables, a hop seldom lands well, and their share falls.
 SCOUTING, HOPPING, FEW = 0.15, 0.3, 4
+# Among more than a few, this share is kept for finishing what evolution has found.
+FINISHING = 0.15
 # A function that is no exact sum may be nearly one about its best point: within these steps, and
 # but for this share of the variables' own effects.
 NEAR, WEAK = 0.04, 0.02
+# Less than this is rounding inside the function.
+NONE = 1e-8
 # A group is done with when this many runs have ended on its best value.
 AGREEING = 3
 # Above this many variables, a matrix of them all costs more than an evaluation is likely to.
@@ -46,7 +50,7 @@ class Dividing(Progress):
         self.exact &= once == again
 
         shifts = np.where(self.box.discrete, 0.5, rng.uniform(0.25, 0.75, dimension))
-        parts = yield from self._groups(point, (point + shifts) % 1, 0, budget)
+        parts = yield from self._groups(point, (point + shifts) % 1, NONE, budget)
         divided = len(parts) > 1
         for columns in parts if divided else ():
             # One group's large values would round away another's small differences.
@@ -61,7 +65,7 @@ class Dividing(Progress):
             steps = reach * rng.uniform(0.5, 1, dimension) * rng.choice([-1, 1], dimension)
             here = self.best.unit
             other = np.where(abs(here + steps - 0.5) <= 0.5, here + steps, here - steps).clip(0, 1)
-            near = yield from self._groups(here, other, 0 if divided else WEAK, budget)
+            near = yield from self._groups(here, other, NONE if divided else WEAK, budget)
             if max(map(len, near)) > 0.8 * dimension:
                 near = [self.every_column]
             if self.left > 2 * POLISH * budget:
@@ -100,14 +104,11 @@ class Dividing(Progress):
         if first and self.exact and not self.box.discrete[columns].all():
             yield from self._scout(columns, self.spent + SCOUTING * budget)
             yield from self._descend(self.best, columns, 1e-3, min(100 * count, budget / 10))
-        if first and count > FEW:
-            # Small and quick to give up, it finishes a valley that is too rough for gradients.
-            points = usual_size(count)
-            yield from self._adapt(self.best.unit, 0.1, points, columns, budget / 2, 0.02)
         hopping = HOPPING * min(1, FEW / count) ** 2 * budget * self.exact
+        finishing = min(FINISHING * budget, 600 * count) * (first and count > FEW)
         size = max(100 * count * max(count, 5), budget / 8)
         turn, ends = 0 if first else 1, list[float]()
-        while (left := end - hopping - self.spent) > min(size, budget) / 3:
+        while (left := end - hopping - finishing - self.spent) > min(size, budget) / 3:
             run = left if left < 3 * size else size
             if turn % 2:
                 # With too little left for a run from anywhere, it looks about the best point.
@@ -123,6 +124,10 @@ class Dividing(Progress):
             if sum(value / 2 - best / 2 <= 1e-11 * abs(best) for value in ends) >= AGREEING:
                 end = min(end, self.spent + hopping / 4)
                 break
+        if finishing:
+            # CMA-ES goes on down a valley that is too rough for gradients, or soon gives up.
+            left, points = end - self.spent, usual_size(count)
+            yield from self._adapt(self.best.unit, 3e-4, points, columns, left, 1e-4)
         if self.exact:
             yield from self._hop(columns, end - 10 * count)
             yield from self._descend(self.best, columns, 1e-4, 30 * count)
@@ -156,7 +161,7 @@ class Dividing(Progress):
         agents = self.rng.random((size, len(columns)))
         evolution = differential_evolution(agents, 0.95 * budget, self.rng, self.batch)
         found = yield from self.follow(evolution, budget, columns)
-        return (yield from self._descend(found, columns, 1e-4, 60 * len(columns)))
+        return (yield from self._descend(found, columns, 1e-4, 30 * len(columns)))
 
     def _adapt(
         self,
