@@ -142,6 +142,9 @@ def _apply_quick(document: Document, later: dict[str, Any]) -> str:
     changes = content.get("quick")
     if not changes or not isinstance(changes, dict):
         limits = {"evaluations": 20, "folds": 2, "repeats": 1}
+        if "problems" in content and isinstance(agents := content.get("population"), int):
+            # Rivals share their first agents, and would otherwise all end alike.
+            limits["evaluations"] = max(20, 2 * agents)
         if "objective" in content or "problems" in content:
             del limits["folds"]
         given = {key: content.get(key, Study.model_fields[key].default) for key in limits}

@@ -1,5 +1,6 @@
 """Times a sample of a study's work on its own workers."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from time import perf_counter
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from optiresp._support.registry import WithSources
+from optiresp.errors import OptirespWarning
 from optiresp.features import FeatureSet
 from optiresp.study.executors import Workers, restart_clock
 from optiresp.study.method import Method
@@ -143,5 +145,7 @@ def _time(warm: bool, function: Any, *arguments: Any) -> tuple[float, Any]:
     for _ in range(2 if warm else 1):
         restart_clock()
         started = perf_counter()
-        returned = function(*arguments)
+        # What is true of a shortened search, such as that it ends too soon, is not of the study.
+        with warnings.catch_warnings(action="ignore", category=OptirespWarning):
+            returned = function(*arguments)
     return perf_counter() - started, returned

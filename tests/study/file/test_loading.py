@@ -19,3 +19,8 @@ def test_a_pattern_gives_a_set_for_each_match(tmp_path):
     (tmp_path / "s.yaml").write_text("data: {path: '*.csv', positive: ill}")
     found = load_study(tmp_path / "s.yaml").study.data
     assert found == [{"path": str(tmp_path / n), "positive": "ill"} for n in ("a.csv", "b.csv")]
+
+
+def test_a_quick_benchmark_goes_beyond_its_first_agents():
+    study = {"name": "s", "problems": "classic", "population": 50, "evaluations": 9000}
+    assert load_study(study, quick=True).study.evaluations == 100

@@ -1,13 +1,16 @@
 """With a clock that is a formula, since no test may depend on the machine's speed."""
 
+import warnings
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
+from optiresp.errors import OptirespWarning
 from optiresp.study.fitting.scoring import Training
 from optiresp.study.method import Method
 from optiresp.study.plan.protocol import Fold
+from optiresp.study.run._sampling import _time
 from optiresp.study.run.estimate import Estimate, fits_a_run
 from optiresp.study.run.growth import seconds_a_fit
 
@@ -43,3 +46,8 @@ def test_neither_a_linear_cost_nor_a_small_one_is_warned_of():
 def test_a_run_is_its_trials_the_untuned_rival_and_the_members():
     method = Method("m", model={"name": "svm"}, ensemble=10, keep_defaults=True, **TUNED)
     assert fits_a_run(method) == 30 * 5 + 5 + 10 + 1
+
+
+def test_timing_a_shortened_search_passes_on_none_of_its_notices(recwarn):
+    _time(False, warnings.warn, "it ends too soon", OptirespWarning)
+    assert not recwarn.list
