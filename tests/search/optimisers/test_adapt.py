@@ -21,6 +21,7 @@ from optiresp import Float, InputError, Int, OptirespError, Search, SearchCV, op
 from optiresp.errors import OptirespWarning
 from optiresp.search import adapt
 from optiresp.search._spaces.space import Space
+from optiresp.search.optimisers import get_optimiser
 
 # ruff: noqa: NPY002
 
@@ -300,3 +301,8 @@ def test_bounds_are_lists_for_code_that_asks_whether_they_are():
         objf([(lb[0] + ub[0]) / 2])
 
     assert visited(middle, 1) == [5]
+
+
+def test_an_optimiser_that_was_given_its_population_keeps_it_in_a_search():
+    made = get_optimiser("scipy.optimize:differential_evolution", population=20)
+    assert Search({"x": Float(0, 1)}, made, evaluations=50).optimiser.population == 20

@@ -1,7 +1,6 @@
 """Algorithms that call the objective themselves: the user's, mealpy's, NiaPy's and SciPy's."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 from optiresp.errors import InputError
@@ -78,7 +77,7 @@ def adapt_any(
     elif settings:
         source = source.with_settings(settings)
     if source.follows_search and population is not None:
-        return replace(source.with_settings({"population": population}), follows_search=True)
+        return source._with_lent(population)
     return source
 
 

@@ -40,6 +40,7 @@ class Adapted(Algorithm):
     source: Any
     settings: Mapping[str, Any] = field(default_factory=dict)
     follows_search: bool = True
+    _population_is_lent: bool = field(default=False, init=False, repr=False)
 
     # The errors after which it starts again. Any other ends the search.
     survived: ClassVar[type[Exception]] = LostError
@@ -67,9 +68,15 @@ class Adapted(Algorithm):
         population = given.pop("population", self.population)
         return replace(self, population=population, settings=given, follows_search=follows)
 
+    def _with_lent(self, population: int) -> "Adapted":
+        """With a search's population, which draws no notice since the user has not asked for it."""
+        own = self.with_settings({"population": population})
+        object.__setattr__(own, "_population_is_lent", True)
+        return own
+
     def check(self, task: Task) -> None:
         self.prepare(task.box)
-        if not self.follows_search and self._ignores_population():
+        if not (self.follows_search or self._population_is_lent) and self._ignores_population():
             notice = (
                 f"{self.label} has no agents, or counts them itself, so its `population` of "
                 f"{self.population} has no effect. Leave it out."
