@@ -38,9 +38,9 @@ WARMTH, MOST_WARMTH = 0.015, 0.3
 class Auto3(Auto2):
     """For any budget: a Gaussian process for hundreds of evaluations, and `coevolution` beyond.
 
-    `population` is not used. At least `batch` points are proposed at a time: 1 makes the most of
-    each evaluation, and more keep several workers busy. `noisy` says whether part of each value is
-    luck, as in a validation score; by default, a short search judges that for itself.
+    `population` is not used. It proposes about `batch` points or more at a time: 1 makes the most
+    of each evaluation, and more keep several workers busy. `noisy` says whether part of each value
+    is luck, as in a validation score; by default, a short search judges that for itself.
     """
 
     noisy: bool | None = None
