@@ -140,14 +140,12 @@ class Audit:
                     reasons.setdefault(item.name, f"exact copy: same audio as {same[0].name}")
         if across:
             self.warnings.append(
-                f"Exact copies under different subjects: {len(across):,} sets, such as "
-                f"{across[0]}. Those subjects may be one person, and stay on one side of every "
-                "split."
+                f"Exact copies under different subjects: {len(across):,}, such as {across[0]}. "
+                "Those subjects may be one person, and stay on one side of every split."
             )
         if disputed:
             self.warnings.append(
-                f"Exact copies with opposite labels: {len(set.union(*disputed)):,}, "
-                f"in {len(disputed):,} sets. "
+                f"Exact copies with opposite labels: {len(set.union(*disputed)):,} items. "
                 "All are left out, and the other labels may be no more reliable."
             )
         self.left_out += [LeftOut(name, reason) for name, reason in reasons.items()]

@@ -96,9 +96,11 @@ def source_warning(sources: Sources) -> list[str]:
     if not within or not pooled > np.mean(within) + _NOTABLE_DROP:
         return []
     ends = " to ".join(dict.fromkeys(auc.text(end) for end in (min(within), max(within))))
+    averaged = ", averaged over the methods," * (len(leak_free) > 1)
     return [
-        f"The mean AUC is {auc.text(pooled)} pooled but {ends} within a source, and the source "
-        f"alone reaches {auc.text(sources.source_alone[0].mean(auc))}."
+        f"The AUC{averaged} is {auc.text(pooled)} on all items, but only {ends} within one source. "
+        f"Knowing the source alone gives {auc.text(sources.source_alone[0].mean(auc))}, so report "
+        "the scores of tables/sources too."
     ]
 
 

@@ -14,9 +14,9 @@ from optiresp.study.method import Method
 
 _MOST_NAMED = 3
 _EARNERS = {
-    "audio": "the audio",
-    "features": "the features",
-    "model": "the model",
+    "audio": "the chosen audio",
+    "features": "the chosen features",
+    "model": "the chosen model",
     "winner": "the blend",
 }
 
@@ -59,8 +59,8 @@ def _gains(evidence: Evidence, method: Method) -> str:
     means = {stage: _mean(each) for stage, each in stage_scores(evidence, method).items()}
     if not (method.blend or method.ensemble > 1):
         del means["winner"]
-    gains = [f"{_EARNERS[now]} {means[now] - means[was]:+.3f}" for was, now in pairwise(means)]
-    return f"From an untuned AUC of {means['untuned']:.3f}, the choices earned: {listed(gains)}."
+    gains = [f"{means[now] - means[was]:+.3f} by {_EARNERS[now]}" for was, now in pairwise(means)]
+    return f"The AUC is {means['untuned']:.3f} untuned, and is then changed {listed(gains)}."
 
 
 def _mean(values: np.ndarray) -> float:

@@ -71,12 +71,13 @@ def about_the_winner(clinic: Clinic) -> list[str]:
 def what_steps_earned(clinic: Clinic) -> list[str]:
     if not (method := clinic.method):
         return []
-    stages = {"auc_by_item": "item by item", "auc_without_covariates": "before its covariates"}
+    by_subject = "with each subject's items pooled"
+    stages = {"auc_by_item": "on single items", "auc_without_covariates": "without the covariates"}
     if method.unit == "subject" and method.covariates:
-        stages["auc_without_covariates"] = "once a subject's are pooled"
+        stages["auc_without_covariates"] = by_subject
     found = {words: clinic.steps(method, key) for key, words in stages.items()}
     said = [f"{np.mean(values):.3f} {words}" for words, values in found.items() if values]
-    last = "with the covariates" if method.covariates else "once a subject's are pooled"
+    last = "with the covariates added" if method.covariates else by_subject
     whole = clinic.evidence.entries[method.name].mean(measure("auc"))
     told = listed([*said, f"{whole:.3f} {last}"])
     return [f"The AUC of {method.name} is {told}."] * bool(said)
@@ -96,7 +97,8 @@ def _rates(clinic: Clinic, method: Method) -> str:
 
 def _calibration(clinic: Clinic, method: Method) -> str:
     line = clinic.verdicts(method).line
-    slope = f" (slope {line.slope.value:.2f})" if line and np.isfinite(line.slope.value) else ""
+    known = line and np.isfinite(line.slope.value)
+    slope = f" (slope {line.slope.value:.2f}; 1 is ideal)" if line and known else ""
     if method.calibrate:
         return f"Its probabilities are calibrated{slope}."
     return f"Its probabilities are not calibrated{slope}: for risks, set calibrate: true."

@@ -67,23 +67,26 @@ def reach(family: Contrasts) -> list[str]:
 def scope(unit: str, runs: int) -> str:
     """What a claim covers, when it rests on this many of this unit."""
     if unit == "data set":
-        return "These verdicts are about the methods, on other data sets like these."
+        return (
+            "Each data set counts once, so a verdict says which method is likely to do better on "
+            "a new data set of this kind."
+        )
     if unit == "problem":
         return (
             "Each problem counts once, so a verdict says which optimiser is likely to do better on "
             "a new problem of this kind, and not that it does better on every problem here."
         )
     if unit == "run":
-        return "These verdicts are about this objective, under other seeds."
+        return "A verdict says which optimiser is likely to do better on this objective only."
     if runs > 1:
         return (
-            "These verdicts are about models fitted to this data, under any seed, on new subjects "
-            "of the same kind. A claim about the methods on other data takes several data sets."
+            "A verdict holds for models trained on this data and used on new subjects of the same "
+            "kind. To show that a method is better in general, run it on several data sets."
         )
     return (
-        "These verdicts are about these fitted models, on new subjects of the same kind. One run "
-        f"cannot show the luck of the seed, so the tests allow {ASSUMED_LUCK} for it; repeats: 5 "
-        "would measure it."
+        "A verdict holds for these trained models, used on new subjects of the same kind. Each was "
+        f"trained once, so the tests assume that another seed would move a score by "
+        f"{ASSUMED_LUCK}; set repeats: 5 to measure that."
     )
 
 

@@ -112,7 +112,7 @@ def _no_reference(contents: Contents) -> list[str]:
         return []
     if reference_names(results) or sum(not method.leaks for method in results.methods) < 2:
         return []
-    return ["The study has no reference, so no contrasts: name one with against."]
+    return ["To see how far each method is ahead of one of them, set against: NAME."]
 
 
 def _covered(contents: Contents, methods: list[Method]) -> list[str]:

@@ -19,7 +19,8 @@ def one_class(contents: Contents) -> list[str]:
     results = contents.results
     kinds = results.predictions.groupby(RUN, observed=True)[["label", "predicted"]].nunique()
     flat = kinds[(kinds["predicted"] == 1) & (kinds["label"] > 1)].index.get_level_values("method")
-    methods = [m for m in results.methods if m.name in flat and not m.leaks]
+    # `covariates-alone` is a baseline that the study added, and nobody would diagnose with it.
+    methods = [m for m in results.methods if m.name in flat and not (m.leaks or m.covariates_only)]
     if not methods:
         return []
     folds = flat.isin([method.name for method in methods]).sum()
@@ -58,7 +59,9 @@ def _below_untuned(contents: Contents) -> list[str]:
         return []
     beyond = "which may be luck"
     if sure:
-        beyond = "by more than luck" if sure == behind else f"{listed(sure, most=3)} beyond luck"
+        beyond = "by more than luck"
+    if sure and sure != behind:
+        beyond = f"and for {listed(sure, most=3)} that is more than luck"
     careful = all(method.keep_defaults for method in methods if method.optimiser)
     remedy = "add data" if careful else "tune with recipe: careful"
     return [

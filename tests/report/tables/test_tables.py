@@ -188,7 +188,9 @@ def test_a_method_that_only_hears_the_source_scores_chance_within_each(tmp_path)
         assert [c.value for c in list(found["AUC", name].values())[2:]] == [pooled, 0.5, 0.5]
         assert found["Accuracy (%)", name]["phone (40 items)"].value == 100 * 7 / 8
     assert found["Accuracy (%)", MAJORITY]["phone (40 items)"].value == 100 / 8
-    assert "0.906 pooled but 0.500 within a source" in console_text(results, width=500)
+    assert "0.906 on all items, but only 0.500 within one source" in console_text(
+        results, width=500
+    )
 
 
 def test_a_source_is_counted_by_the_items_that_were_scored(tmp_path):

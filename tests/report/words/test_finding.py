@@ -63,13 +63,13 @@ def test_an_undecided_study_gives_the_gap_that_it_could_have_found(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("repeats", "covered"), [(1, "these fitted models"), (4, "models fitted to this data")]
+    ("repeats", "covered"), [(1, "these trained models"), (4, "models trained on this data")]
 )
 def test_an_official_split_is_tested_and_says_what_the_claim_covers(tmp_path, repeats, covered):
     methods = [untuned(name, folds=1, train_share=0.6, split="official") for name in "ab"]
     text = said(classifier_results(tmp_path, methods, skill={"b": 4}, repeats=repeats))
     assert "b beats a" in text
-    assert f"These verdicts are about {covered}" in text
+    assert f"A verdict holds for {covered}" in text
 
 
 def test_a_winner_that_names_one_class_is_reported_with_the_remedy(tmp_path):
