@@ -60,7 +60,8 @@ def _gains(evidence: Evidence, method: Method) -> str:
     if not (method.blend or method.ensemble > 1):
         del means["winner"]
     gains = [f"{means[now] - means[was]:+.3f} by {_EARNERS[now]}" for was, now in pairwise(means)]
-    return f"The AUC is {means['untuned']:.3f} untuned, and is then changed {listed(gains)}."
+    start = f"The AUC of {method.name} is {means['untuned']:.3f} before its search"
+    return f"{start}, and is then changed {listed(gains)}."
 
 
 def _mean(values: np.ndarray) -> float:

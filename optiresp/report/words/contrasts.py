@@ -39,7 +39,7 @@ def _clauses(family: Contrasts, rows: list[Row], numbers: bool) -> str:
             clauses.append(f"all {len(rows)} methods are {word}")
         elif names:
             clauses.append(f"{listed(names, most=4)} {'is' if len(names) == 1 else 'are'} {word}")
-    best = f"; the best of these is {name_of(rows[0].method)}, at "
+    best = f". Of them all, {name_of(rows[0].method)} does best, at "
     return "; ".join(clauses) + (best + difference_text(family, rows[0])) * numbers
 
 

@@ -174,11 +174,15 @@ class ClassifierJob(_WinnerJob):
             return call
         if self._refits:
             return self._refits.popleft()
-        if self._test is None or len(self._refitted) < self._wanted:
+        if self._test is None or not self.nearly_done:
             return None
         test, self._test = self._test, None
         refits = {key: refit for key, refit in self._refitted.items() if refit}
         return replace(test, arguments=(*test.arguments, refits))
+
+    @property
+    def nearly_done(self) -> bool:
+        return self._test is not None and len(self._refitted) >= self._wanted
 
     def _trial(self, call: Call) -> Call:
         self._trials_made += 1

@@ -72,6 +72,11 @@ class Job(ABC):
         return self.method.search_of is not None and self._searched is None
 
     @property
+    def nearly_done(self) -> bool:
+        """True if one quick call would end the job, and store work that a stop would lose."""
+        return False
+
+    @property
     def _searched(self) -> FinishedRun | None:
         run = self.context.journal.runs.get(self.key._replace(method=self.method.search_of or ""))
         return None if run is None else run.result

@@ -89,6 +89,9 @@ class Runner:
             call.record(future)
         except RunFailed as failure:
             self.failures.setdefault(job.method.name, failure)
+        if job.nearly_done and job in self.turns:
+            self.turns.remove(job)
+            self.turns.appendleft(job)
 
     def _end(self, key: RunKey) -> None:
         self._unended[fold := (key.repeat, key.fold)] -= 1
