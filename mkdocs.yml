@@ -73,6 +73,7 @@ nav:
           - Glossary: glossary.md
       - Parts:
           - Data: data.md
+          - The audit: audit.md
           - Public data sets: public-data.md
           - Features: features.md
           - The papers' feature sets: paper-features.md
@@ -83,6 +84,7 @@ nav:
           - Test problems: problems.md
       - Outputs:
           - Evaluation: evaluation.md
+          - The statistical tests: statistical-tests.md
           - The report: report.md
           - Asking for tables and figures: views.md
           - The clinical report: clinical-report.md
@@ -107,6 +109,8 @@ nav:
           - Autotune: autotune.md
           - Does tuning pay?: tuning.md
           - The best classifier: best.md
+          - Heart murmurs, child by child: heart-sounds.md
+          - What leaks add: leakage.md
           - Optimisers compared: benchmarks.md
           - Performance: performance.md
       - The papers:

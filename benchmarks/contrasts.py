@@ -1,4 +1,4 @@
-"""The table of docs/evaluation.md: false claims, power and coverage in simulated studies."""
+"""The table of docs/statistical-tests.md: false claims, power and coverage in simulated studies."""
 
 from benchmarks.fitted_studies import copies, false_claims, twins
 from benchmarks.simulated_studies import Setting, rates

@@ -118,7 +118,7 @@ def _of_point(loss, space):
 
 
 OPTIMISERS = {
-    "auto": ours("auto"),
+    "auto": ours({"name": "auto", "noisy": False}),
     "auto-2": ours("auto-2"),
     "auto-1": ours("auto-1"),
     "tpe": ours("tpe"),

@@ -8,7 +8,8 @@ import yaml
 
 BLOCK = re.compile(r"```(\w*)\n(.*?)```", re.DOTALL)
 _EXAMPLE = re.compile(
-    r"^(<!-- not run -->\n\n?)?(?:```(\w*)\n(.*?)```|((?: {4}[^\n]*\n)+))", re.DOTALL | re.MULTILINE
+    r"^(<!-- not run: [^\n]* -->\n\n?)?(?:```(\w*)\n(.*?)```|((?: {4}[^\n]*\n)+))",
+    re.DOTALL | re.MULTILINE,
 )
 _FILE = re.compile(r"# (add to )?([\w-]+\.(?:py|yaml))\n")
 
