@@ -43,6 +43,8 @@ def cut_in_words(method: Method) -> str:
     if point := OperatingPoint.named(method.threshold):
         return f"{point.percent}% {point.held}"
     chosen = method.cutoffs or method.threshold
+    if chosen == "score":  # `autotune`'s choice, on data that has nothing to do with SPRSound
+        return "a balance of sensitivity and specificity (SPRSound's Score)"
     return f"the best {measure(chosen).words}" if chosen else ""
 
 

@@ -48,11 +48,11 @@ def _members(evidence: Evidence, method: Method) -> str:
     lead = f"On all the data, {method.name}" if exported else f"Over the folds, {method.name}"
     if len(ranked) == 1:
         return f"{lead} chose {ranked[0][0]}."
-    named = [f"{share:.0%} to {words}" for words, share in ranked[:_MOST_NAMED]]
+    named = [f"{share:.0%} of {words}" for words, share in ranked[:_MOST_NAMED]]
     if rest := ranked[_MOST_NAMED:]:
         others = rest[0][0] if len(rest) == 1 else f"{len(rest)} others"
-        named.append(f"{sum(share for _, share in rest):.0%} to {others}")
-    return f"{lead} gave {'; '.join(named[:-1])}; and {named[-1]}."
+        named.append(f"{sum(share for _, share in rest):.0%} of {others}")
+    return f"{lead} chose a blend: {'; '.join(named[:-1])}; and {named[-1]}."
 
 
 def _gains(evidence: Evidence, method: Method) -> str:
