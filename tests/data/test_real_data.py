@@ -23,7 +23,7 @@ def test_covid19_cough(real_data):
     assert 20 <= sum(len(names) - 1 for names in dataset.near_copies) <= 35
     assert dataset.summary()["confounds"]["source"] == pytest.approx(0.74, abs=0.01)
     for words in (
-        "230, in 111 sets",
+        "opposite labels: 230 items",
         "no subject id",
         "source alone predicts",
         "verified, asymptomatic, kind",

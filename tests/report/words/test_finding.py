@@ -17,7 +17,8 @@ def said(results):
 def test_a_clear_winner_is_named_in_the_first_sentence(tmp_path):
     results = classifier_results(tmp_path, skill={"tpe": 4}, items=600, synthetic=False)
     first = finding(Contents(results))[0]
-    assert first.startswith("In accuracy against Random: TPE is better; MCMBO is undecided;")
+    assert first.startswith("In accuracy against Random: TPE is better; MCMBO is undecided.")
+    assert "Of them all, TPE does best, at +" in first
     assert "over 5 folds, TPE beats all 2 other methods at the 5% level." in said(results)
     pairs = cells(table(results, "comparison-pairs"))
     assert {pair for pair, row in pairs.items() if row["Verdict"] == "better"} == {

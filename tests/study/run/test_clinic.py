@@ -159,6 +159,7 @@ def test_the_last_screen_gives_the_exports_rates_and_calibration(results, own, t
     caught = (own.predicted[own.label == "ill"] == "ill").mean()
     assert f"chosen for 80% specificity gave held-out sensitivity {caught:.1%}" in screen
     assert "Its probabilities are calibrated" in screen
+    assert "named one class" not in screen
     out = shutil.copytree(results.folder, tmp_path / "out")
     record = out / "study.yaml"
     record.write_text(record.read_text().replace("calibrate: true", "calibrate: false"))
