@@ -97,8 +97,8 @@ def _rates(clinic: Clinic, method: Method) -> str:
 
 def _calibration(clinic: Clinic, method: Method) -> str:
     line = clinic.verdicts(method).line
-    known = line and np.isfinite(line.slope.value)
-    slope = f" (slope {line.slope.value:.2f}; 1 is ideal)" if line and known else ""
+    value = line.slope.value if line else np.nan
+    slope = f" (slope {value:.2f}; 1 is ideal)" if np.isfinite(value) else ""
     if method.calibrate:
         return f"Its probabilities are calibrated{slope}."
     return f"Its probabilities are not calibrated{slope}: for risks, set calibrate: true."
